@@ -44,7 +44,7 @@ extern const backend kernel_backend, userland_backend;
 bool kernel_has_sctp(void);
 
 /* RFC 9260's timers suit the Internet; these suit an operator's network, and outlast a peer's SACK delay of 200 ms. */
-enum { RTO_MIN_MS = 300, RTO_INITIAL_MS = 500, RTO_MAX_MS = 1000, INIT_RETRANSMITS = 4 };
+enum { RTO_MIN_MS = 450, RTO_INITIAL_MS = 500, RTO_MAX_MS = 1000, INIT_RETRANSMITS = 4 };
 enum { READ_BUFFER_SIZE = 64 * 1024, MAX_INCOMING_STREAMS = 256 };
 
 struct transport {

@@ -4,7 +4,7 @@
  * Everything here runs on the loop's thread. A callback is never made from inside one of these functions, and any of
  * them may be called from inside a callback. Every association ends in exactly one on_down, after which its pointer is
  * dead. Each association is read for a bounded share of a loop turn and has a send queue of its own, so that none can
- * hold up another.
+ * hold up another. The UDP and raw transports of a process share one stack, so they must all be on one thread.
  */
 #pragma once
 
@@ -19,6 +19,7 @@ typedef struct association association;
 
 typedef enum { TRANSPORT_AUTO, TRANSPORT_KERNEL, TRANSPORT_RAW, TRANSPORT_UDP } transport_kind;
 
+/* A zero takes the default that docs/transport.md gives. */
 typedef struct {
     transport_kind kind;     /* TRANSPORT_AUTO takes the kernel's stack if there is one, else UDP */
     size_t max_message;      /* a longer incoming message is skipped, and reported with on_oversize */
@@ -78,7 +79,7 @@ transport_outcome association_send(association *assoc, const transport_message *
 /* Sends what is queued, for at most two seconds, then shuts down. Nothing more is received. */
 void association_close(association *assoc);
 void association_abort(association *assoc);
-/* While paused nothing is delivered, so SCTP's flow control slows the peer. */
+/* While paused nothing is delivered, not even the peer's end, so SCTP's flow control slows the peer. */
 void association_pause(association *assoc, bool paused);
 
 void association_set_owner(association *assoc, void *owner);

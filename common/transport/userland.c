@@ -11,8 +11,6 @@
 #include <uthash.h>
 #include <utlist.h>
 
-/* usrsctp walks all its timers at each tick, so a finer one costs idle CPU. */
-enum { TICK_MS = 50 };
 /* Senders that have not completed a handshake. The oldest makes room for the next. */
 enum { MAX_STRANGERS = 4096 };
 /* Thousands of INITs at once would overflow the peer's socket. Each tick, and each answer, lets more go. */
@@ -128,20 +126,18 @@ static void fail(flow *peer, const char *reason)
 static void on_tick(uv_timer_t *tick)
 {
     userland *host = tick->data;
-    userland_run_timers();
+    unsigned next_ms = userland_run_timers();
     host->dial_credit = DIALS_PER_TICK;
     if (host->waiting)
         transport_wake(host->stack);
-    if (host->stack->count == 0)
-        uv_timer_stop(tick);
+    if (host->stack->count > 0)
+        uv_timer_start(tick, on_tick, next_ms, 0);
 }
 
 static void keep_ticking(userland *host)
 {
-    if (uv_is_active((uv_handle_t *)&host->tick))
-        return;
-    userland_run_timers();
-    uv_timer_start(&host->tick, on_tick, TICK_MS, TICK_MS);
+    if (!uv_is_active((uv_handle_t *)&host->tick))
+        uv_timer_start(&host->tick, on_tick, userland_run_timers(), 0);
 }
 
 static void on_output(uint16_t peer_alias, const uint8_t *packet, size_t size)

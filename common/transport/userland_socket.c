@@ -7,6 +7,7 @@
 #include <limits.h>
 #include <signal.h>
 #include <string.h>
+#include <sys/param.h>
 #include <usrsctp.h>
 
 /* It travels in cookies, so it must not be a real pointer. */
@@ -14,7 +15,11 @@
 
 enum { WINDOW_SIZE = 256 * 1024, MAX_CHUNKS = 4096, COOKIE_LIFE_MS = 10000, SACK_DELAY_MS = 100, BACKLOG = 16 };
 
+/* usrsctp walks all its timers at each tick, so the tick lengthens with their number to keep idle CPU low. */
+enum { MIN_TICK_MS = 50, MAX_TICK_MS = 200, SOCKETS_PER_TICK_MS = 10 };
+
 static userland_output send_packet;
+static unsigned socket_count;
 static uint64_t timers_run_at_ms;
 
 static uint64_t now_ms(void)
@@ -66,13 +71,16 @@ void userland_input(uint16_t local_alias, uint16_t peer_alias, uint8_t *packet, 
     usrsctp_conninput(ONLY_ADDRESS, packet, size, 0);
 }
 
-void userland_run_timers(void)
+unsigned userland_run_timers(void)
 {
-    /* After a stall the stack's clock falls behind, so that no peer is blamed for answers that lie unread. */
+    unsigned tick = MIN(MAX(socket_count / SOCKETS_PER_TICK_MS, MIN_TICK_MS), MAX_TICK_MS);
     uint64_t now = now_ms(), elapsed = now - timers_run_at_ms;
+    if (elapsed < tick) /* another transport has just run them */
+        return tick - elapsed;
     timers_run_at_ms = now;
-    if (elapsed > 0)
-        usrsctp_handle_timers(elapsed < RTO_MIN_MS / 2 ? elapsed : RTO_MIN_MS / 2);
+    /* After a stall the stack's clock falls behind, so that no peer is blamed for answers that lie unread. */
+    usrsctp_handle_timers(MIN(elapsed, RTO_MIN_MS / 2));
+    return tick;
 }
 
 static struct sockaddr_conn alias_address(uint16_t alias)
@@ -106,10 +114,11 @@ struct socket *userland_socket(const transport_options *options, uint16_t alias)
     struct socket *socket = usrsctp_socket(AF_CONN, SOCK_STREAM, IPPROTO_SCTP, NULL, NULL, 0, NULL);
     if (!socket)
         return NULL;
+    socket_count++;
     struct sockaddr_conn local = alias_address(alias);
     if (configure(socket, options) && usrsctp_bind(socket, (struct sockaddr *)&local, sizeof local) == 0)
         return socket;
-    usrsctp_close(socket);
+    userland_close(socket);
     return NULL;
 }
 
@@ -121,8 +130,10 @@ bool userland_listen(struct socket *listener)
 struct socket *userland_accept(struct socket *listener)
 {
     struct socket *socket = usrsctp_accept(listener, NULL, NULL);
-    if (socket)
+    if (socket) {
+        socket_count++;
         usrsctp_set_non_blocking(socket, 1);
+    }
     return socket;
 }
 
@@ -218,4 +229,5 @@ void userland_close(struct socket *socket)
     usrsctp_set_upcall(socket, NULL, NULL);
     usrsctp_setsockopt(socket, SOL_SOCKET, SO_LINGER, &at_once, sizeof at_once);
     usrsctp_close(socket);
+    socket_count--;
 }

@@ -16,7 +16,8 @@ typedef void (*userland_output)(uint16_t peer_alias, const uint8_t *packet, size
 void userland_start(userland_output output);
 /* Rewrites the packet's ports. */
 void userland_input(uint16_t local_alias, uint16_t peer_alias, uint8_t *packet, size_t size);
-void userland_run_timers(void);
+/* Returns the milliseconds until it is next due. */
+unsigned userland_run_timers(void);
 
 /* A socket bound to an alias, or NULL. */
 struct socket *userland_socket(const transport_options *options, uint16_t alias);
