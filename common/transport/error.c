@@ -16,7 +16,7 @@ bool transport_fail(transport_error *error, const char *format, ...)
     return false;
 }
 
-static const char *explain(int code)
+const char *explain_errno(int code)
 {
     switch (code) {
     case EADDRINUSE:
@@ -41,5 +41,5 @@ static const char *explain(int code)
 bool transport_fail_at(transport_error *error, const char *action, const ip_address *address, int code)
 {
     char text[ADDRESS_TEXT_SIZE];
-    return transport_fail(error, "cannot %s %s: %s", action, address_text(&address->any, text), explain(code));
+    return transport_fail(error, "cannot %s %s: %s", action, address_text(&address->any, text), explain_errno(code));
 }

@@ -7,6 +7,7 @@
 bool transport_fail(transport_error *error, const char *format, ...) __attribute__((format(printf, 2, 3)));
 /* Writes "cannot ACTION ADDRESS: cause; way out" for an errno value. */
 bool transport_fail_at(transport_error *error, const char *action, const ip_address *address, int code);
+const char *explain_errno(int code);
 
 #define REASON_SHUTDOWN "the peer shut down"
 #define REASON_ABORTED "the peer aborted"

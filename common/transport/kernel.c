@@ -10,7 +10,8 @@
 #include <unistd.h>
 #include <utlist.h>
 
-enum { ACCEPTS_PER_TURN = 64, ACCEPT_RETRY_MS = 100 };
+/* Linux aborts a peer that finds the backlog full, so connections are made no faster than they can be accepted. */
+enum { DIALS_PER_TURN = 32, ACCEPTS_PER_TURN = 64, ACCEPT_RETRY_MS = 100 };
 
 /* An association's socket, or a listening one. */
 typedef struct kernel_socket {
@@ -18,12 +19,14 @@ typedef struct kernel_socket {
     transport *stack;
     uv_poll_t poll;
     int fd;
-    int watched;                /* the events that poll is started for */
-    struct kernel_socket *next; /* among listeners */
+    int watched;         /* the events that poll is started for */
+    address_list remote; /* not empty while the socket waits to be connected */
+    int dial_error;
+    struct kernel_socket *prev, *next; /* among the listeners, or the waiting */
 } kernel_socket;
 
 typedef struct {
-    kernel_socket *listeners;
+    kernel_socket *listeners, *waiting;
     uv_timer_t accept_retry;
 } kernel_state;
 
@@ -82,6 +85,9 @@ static void close_descriptor(int fd, bool abort)
 static void release(channel *link, bool abort)
 {
     kernel_socket *sock = (kernel_socket *)link;
+    kernel_state *state = sock->stack->state;
+    if (sock->remote.count > 0)
+        DL_DELETE(state->waiting, sock);
     uv_close((uv_handle_t *)&sock->poll, on_closed);
     close_descriptor(sock->fd, abort);
 }
@@ -133,6 +139,8 @@ static void watch(channel *link, bool readable, bool writable)
 {
     kernel_socket *sock = (kernel_socket *)link;
     int events = (readable ? UV_READABLE : 0) | (writable ? UV_WRITABLE : 0);
+    if (sock->remote.count > 0)
+        return;
     if (events != sock->watched)
         uv_poll_start(&sock->poll, events, on_ready);
     sock->watched = events;
@@ -200,21 +208,33 @@ static bool listen_on(transport *stack, const address_list *given, uint16_t sctp
 static channel *dial(transport *stack, const address_list *list, uint16_t sctp_port, transport_error *error)
 {
     (void)sctp_port;
-    _Alignas(ip_address) uint8_t packed[sizeof list->items];
-    for (size_t i = 0, size = 0; i < list->count; size += address_size(&list->items[i++]))
-        memcpy(packed + size, &list->items[i], address_size(&list->items[i]));
-
+    kernel_state *state = stack->state;
     kernel_socket *sock = open_socket(stack, list);
-    /* A refusal over loopback can come before the call returns, and is read from the socket like any other. */
-    if (sock && (sctp_connectx(sock->fd, (struct sockaddr *)packed, (int)list->count, NULL) == 0 ||
-                 errno == EINPROGRESS || errno == ECONNREFUSED)) {
-        sock->link.peer = list->items[0];
-        return &sock->link;
+    if (!sock) {
+        transport_fail_at(error, "connect to", &list->items[0], errno);
+        return NULL;
     }
-    transport_fail_at(error, "connect to", &list->items[0], errno);
-    if (sock)
-        release(&sock->link, true);
-    return NULL;
+    sock->remote = *list;
+    sock->link.peer = list->items[0];
+    DL_APPEND(state->waiting, sock);
+    return &sock->link;
+}
+
+static void connect_waiting(transport *stack)
+{
+    kernel_state *state = stack->state;
+    for (int dials = 0; dials < DIALS_PER_TURN && state->waiting; dials++) {
+        kernel_socket *sock = state->waiting;
+        address_list *list = &sock->remote;
+        _Alignas(ip_address) uint8_t packed[sizeof list->items];
+        for (size_t i = 0, size = 0; i < list->count; size += address_size(&list->items[i++]))
+            memcpy(packed + size, &list->items[i], address_size(&list->items[i]));
+        if (sctp_connectx(sock->fd, (struct sockaddr *)packed, (int)list->count, NULL) != 0 && errno != EINPROGRESS)
+            sock->dial_error = errno;
+        DL_DELETE(state->waiting, sock);
+        list->count = 0;
+        association_wake(sock->link.assoc);
+    }
 }
 
 /* getsockname gives any one of the association's addresses. The one on the route to the peer is preferred. */
@@ -251,8 +271,11 @@ static const char *reason_for(int code)
         return REASON_REFUSED;
     case ECONNRESET:
         return REASON_ABORTED;
-    default:
+    case ETIMEDOUT:
+    case 0:
         return REASON_SILENT;
+    default:
+        return explain_errno(code);
     }
 }
 
@@ -285,6 +308,12 @@ static read_kind read_notification(kernel_socket *sock, const uint8_t *bytes, si
 static read_kind read_socket(channel *link, uint8_t *buffer, size_t capacity, read_result *result)
 {
     kernel_socket *sock = (kernel_socket *)link;
+    if (sock->remote.count > 0)
+        return READ_NOTHING;
+    if (sock->dial_error) {
+        result->reason = reason_for(sock->dial_error);
+        return READ_END;
+    }
     control_space control;
     struct msghdr header = {.msg_iov = &(struct iovec){buffer, capacity},
                             .msg_iovlen = 1,
@@ -370,6 +399,7 @@ const backend kernel_backend = {
     .close = close_kernel,
     .listen = listen_on,
     .connect = dial,
+    .end_turn = connect_waiting,
     .read = read_socket,
     .write = write_socket,
     .watch = watch,

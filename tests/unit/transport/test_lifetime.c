@@ -1,6 +1,8 @@
 /* How associations begin and end. */
 #include "tests/unit/transport/rig.h"
 
+#include <sys/resource.h>
+
 static void close_sends_the_queue_first(void **state)
 {
     rig *r = rig_begin(state);
@@ -131,8 +133,12 @@ static void refuses_peers_beyond_the_limit(void **state)
 
 static void serves_many_associations(void **state)
 {
-    enum { COUNT = 1000 };
+    enum { COUNT = 4500 }; /* more than a listening socket's backlog */
     rig *r = rig_begin(state);
+    struct rlimit files;
+    getrlimit(RLIMIT_NOFILE, &files);
+    if (r->server.options.kind != TRANSPORT_UDP && files.rlim_max < 3 * COUNT)
+        skip();
     r->server.react = echo;
     rig_listen(r, "127.0.0.1");
     association *all[COUNT];
