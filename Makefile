@@ -1,11 +1,16 @@
 # make            builds the programs, the SDK and the examples into build/
 # make run        installs what is missing, builds, and runs the demo (DURATION=S stops it after S seconds)
-# make test       installs what is missing, and runs every test, plain and under ASan and UBSan
-# make lint       runs the formatters' checks, the linters and the type checker
+# make test       installs what is missing, and runs every test: plain, under ASan and UBSan, and on kernel SCTP
+# make check      runs the tests once, with no installing (TESTS=ARGUMENTS goes to pytest, and leaves out cmocka's)
+# make lint       installs what is missing, and runs the formatter's check, the linters and the type checker
+# make format     formats the C sources
+# make packages   installs what the build needs
+# make clean      removes what was built
 #
-# BUILD=DIR builds elsewhere, SANITIZE=1 adds ASan and UBSan, WERROR=1 turns warnings into errors.
+# BUILD=DIR builds elsewhere, SANITIZE=1 adds ASan and UBSan (in build/sanitize), WERROR=1 turns warnings into errors.
 
-BUILD ?= build
+BUILD ?= build$(if $(SANITIZE),/sanitize)
+JOBS ?= $(shell nproc)
 # Debian's own interpreter, since it is the one that sees Debian's Python packages.
 PYTHON ?= /usr/bin/python3
 export PYTHONDONTWRITEBYTECODE := 1
@@ -16,3 +21,42 @@ export PYTHONDONTWRITEBYTECODE := 1
 MAKEFLAGS += --no-builtin-rules --no-print-directory
 
 include tools/build.mk
+include tools/lint.mk
+
+# Building is left to a second make, which starts only once the packages are there.
+IN_PARALLEL = $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS))
+RUN_TESTS = PYTHON=$(PYTHON) JOBS=$(JOBS) LYRIC_BUILD=$(abspath $(BUILD)) tools/run-tests
+
+.PHONY: all packages run test test-programs check check-kernel lint clean
+all: $(PROGRAMS) $(SDK) $(EXAMPLES)
+
+packages:
+	@tools/install-packages build
+
+run: packages
+	@$(MAKE) $(IN_PARALLEL) all
+	@exec $(BUILD)/bin/lyric demo $(if $(DURATION),--duration $(DURATION))
+
+test:
+	@tools/install-packages build test
+	@$(MAKE) check SANITIZE= BUILD=$(BUILD)
+	@$(MAKE) check SANITIZE=1 BUILD=$(BUILD)/sanitize
+	@$(MAKE) check-kernel SANITIZE= BUILD=$(BUILD)
+	@echo; cat $(BUILD)/plain.counts $(BUILD)/sanitize/sanitized.counts $(BUILD)/kernel.counts
+
+test-programs: all $(UNIT_TESTS) $(TEST_XAPPS)
+
+check:
+	@$(MAKE) $(IN_PARALLEL) test-programs
+	@$(RUN_TESTS) $(if $(SANITIZE),sanitized,plain) $(if $(TESTS),-- $(TESTS),$(UNIT_TESTS))
+
+check-kernel:
+	@$(MAKE) $(IN_PARALLEL) test-programs
+	@$(RUN_TESTS) kernel $(if $(TESTS),-- $(TESTS),$(filter $(BUILD)/tests/transport/%,$(UNIT_TESTS)))
+
+lint:
+	@tools/install-packages build test lint
+	@$(MAKE) $(IN_PARALLEL) --keep-going --output-sync $(LINTERS)
+
+clean:
+	rm -rf $(BUILD)

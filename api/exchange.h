@@ -1,0 +1,41 @@
+/* One HTTP request and its answer, as a route's handler sees them. */
+#pragma once
+
+#include <microhttpd.h>
+
+#include "common/admin.h"
+
+enum { TARGET_SIZE = 256 };
+
+typedef struct route route;
+
+typedef struct exchange {
+    daemon_process *process;
+    const route *route;
+    const char *path;         /* decoded; lent by the connection */
+    char target[TARGET_SIZE]; /* what stood for the {placeholder} of the route's path */
+    json_t *arguments;        /* the query, an object of strings */
+
+    /* The server's. An exchange is freed once it is answered and its connection is done with it. */
+    struct MHD_Connection *connection; /* NULL once that is done */
+    struct MHD_Response *response;
+    unsigned status;
+    size_t body_size;
+    bool suspended;
+    struct exchange *prev, *next;
+} exchange;
+
+/* A handler answers exactly once, now or from a later callback, and must not touch the exchange afterwards. */
+typedef void handler_fn(exchange *request);
+
+typedef struct {
+    const char *name;
+    const char *value;
+} header;
+
+/* `extra` may be NULL, here and below. */
+void answer_json(exchange *request, unsigned status, const json_t *body, const header *extra);
+
+/* RFC 9457. `members` has "detail", and whatever else there is to say. */
+void answer_problem(exchange *request, unsigned status, json_t *members, const header *extra);
+void refuse(exchange *request, unsigned status, const char *format, ...) PRINTF_LIKE(3, 4);

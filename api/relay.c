@@ -1,0 +1,81 @@
+/* Routes that are one question to one daemon. */
+#include <ctype.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "api/routes.h"
+#include "common/memory.h"
+
+static void ask(exchange *request, admin_answer_fn *done)
+{
+    admin_question question = {.daemon = request->route->daemon,
+                               .verb = request->route->verb,
+                               .target = request->target,
+                               .arguments = request->arguments};
+    admin_ask(&request->process->loop, request->process->config.dir, &question, done, request);
+}
+
+static void on_object(unsigned status, json_t *body, void *user)
+{
+    if (status >= ADMIN_BAD_REQUEST)
+        answer_problem(user, status, body, NULL);
+    else
+        answer_json(user, status, body, NULL);
+}
+
+void relay_object(exchange *request)
+{
+    ask(request, on_object);
+}
+
+static void write_escaped(const char *text, FILE *out)
+{
+    for (const unsigned char *c = (const unsigned char *)text; *c; c++)
+        if (isalnum(*c) || strchr("-._~/", *c))
+            fputc(*c, out);
+        else
+            fprintf(out, "%%%02X", *c);
+}
+
+/* RFC 8288: the request's own path and query. The caller frees it. */
+static char *link_to_next(const exchange *request)
+{
+    char *link = NULL;
+    size_t size;
+    FILE *out = must(open_memstream(&link, &size));
+    fputc('<', out);
+    write_escaped(request->path, out);
+    char separator = '?';
+    json_t *query = request->arguments;
+    for (void *at = json_object_iter(query); at; at = json_object_iter_next(query, at), separator = '&') {
+        fprintf(out, "%c%s=", separator, json_object_iter_key(at));
+        write_escaped(json_string_value(json_object_iter_value(at)), out);
+    }
+    if (fputs(">; rel=\"next\"", out) == EOF || fclose(out) != 0)
+        out_of_memory();
+    return link;
+}
+
+static void on_page(unsigned status, json_t *body, void *user)
+{
+    exchange *request = user;
+    const json_t *items = json_object_get(body, "items");
+    json_t *next = json_object_get(body, "next");
+    if (status >= ADMIN_BAD_REQUEST) {
+        answer_problem(request, status, body, NULL);
+    } else if (!json_is_array(items)) {
+        refuse(request, MHD_HTTP_BAD_GATEWAY, "%s did not answer with a list", request->route->daemon);
+    } else if (!json_is_string(next)) {
+        answer_json(request, status, items, NULL);
+    } else {
+        json_object_set(request->arguments, "after", next);
+        char *link = link_to_next(request);
+        answer_json(request, status, items, &(header){MHD_HTTP_HEADER_LINK, link});
+        free(link);
+    }
+}
+
+void relay_list(exchange *request)
+{
+    ask(request, on_page);
+}

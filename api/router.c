@@ -1,0 +1,100 @@
+#include "api/router.h"
+
+#include "api/routes.h"
+#include "common/memory.h"
+#include "common/text.h"
+
+enum { ARGUMENT_SIZE = 256 };
+
+/* One trailing slash makes no difference. */
+static bool path_matches(const char *pattern, const char *path, char target[TARGET_SIZE])
+{
+    *target = '\0';
+    while (*pattern) {
+        if (*pattern == '{') {
+            size_t size = strcspn(path, "/");
+            if (!size || size >= TARGET_SIZE)
+                return false;
+            text_printable((asn_text){path, size}, target, TARGET_SIZE);
+            path += size;
+            pattern += strcspn(pattern, "/");
+        } else if (*pattern++ != *path++) {
+            return false;
+        }
+    }
+    return !*path || strcmp(path, "/") == 0;
+}
+
+static bool is_get(const route *row)
+{
+    return strcmp(row->method, MHD_HTTP_METHOD_GET) == 0;
+}
+
+static bool method_matches(const route *row, const char *method)
+{
+    return strcmp(row->method, method) == 0 || (is_get(row) && strcmp(method, MHD_HTTP_METHOD_HEAD) == 0);
+}
+
+static bool knows_parameter(const route *row, suggestion *search)
+{
+    for (const char *const *known = row->parameters; known && *known; known++) {
+        if (strcmp(*known, search->typed) == 0)
+            return true;
+        suggestion_offer(search, *known);
+    }
+    return false;
+}
+
+static enum MHD_Result take_argument(void *user, enum MHD_ValueKind kind, const char *name, const char *value)
+{
+    (void)kind;
+    exchange *request = user;
+    char text[ARGUMENT_SIZE];
+    suggestion search = {.typed = name};
+    if (!*name && !value)
+        return MHD_YES;
+    if (!knows_parameter(request->route, &search))
+        refuse(request, MHD_HTTP_BAD_REQUEST, "%s has no parameter '%.80s'%s", request->route->path, name,
+               suggestion_hint(&search));
+    else if (json_object_get(request->arguments, name))
+        refuse(request, MHD_HTTP_BAD_REQUEST, "%s is given twice; keep one", name);
+    else if (!value || strlen(value) >= sizeof text)
+        refuse(request, MHD_HTTP_BAD_REQUEST, "%s needs a value, of at most %zu characters", name, sizeof text - 1);
+    else
+        json_object_set_new(request->arguments, name, must(json_string(TEXT_COPY(text, text_of(value)))));
+    return request->response ? MHD_NO : MHD_YES;
+}
+
+static void run_route(exchange *request, const route *row)
+{
+    request->route = row;
+    request->arguments = must(json_object());
+    MHD_get_connection_values(request->connection, MHD_GET_ARGUMENT_KIND, take_argument, request);
+    if (!request->response)
+        row->handle(request);
+}
+
+void router_dispatch(exchange *request, const char *method)
+{
+    char allowed[64] = "";
+    suggestion search = {.typed = request->path};
+    for (const route *row = routes; row->path; row++) {
+        if (!path_matches(row->path, request->path, request->target)) {
+            suggestion_offer(&search, row->path);
+        } else if (method_matches(row, method)) {
+            run_route(request, row);
+            return;
+        } else {
+            size_t used = strlen(allowed);
+            snprintf(allowed + used, sizeof allowed - used, "%s%s%s", used ? ", " : "", row->method,
+                     is_get(row) ? ", HEAD" : "");
+        }
+    }
+    if (!*allowed) {
+        refuse(request, MHD_HTTP_NOT_FOUND, "there is nothing at %.200s%s", request->path, suggestion_hint(&search));
+        return;
+    }
+    json_t *members = must(json_pack("{ss+}", "detail", "this path takes only ", allowed));
+    answer_problem(request, MHD_HTTP_METHOD_NOT_ALLOWED, members, &(header){MHD_HTTP_HEADER_ALLOW, allowed});
+    json_decref(members);
+}

@@ -1,0 +1,41 @@
+/* What a sub-command of `lyric` is, and what they all share. Each is a row of the table in main.c. */
+#pragma once
+
+#include <getopt.h>
+
+#include "common/options.h"
+
+typedef struct command command;
+
+typedef struct {
+    const command *command;
+    int argc; /* argv[0] is the sub-command's name; the shared options are taken out */
+    char **argv;
+    shared_options shared;
+} invocation;
+
+struct command {
+    const char *name;
+    const char *summary;
+    const char *usage;   /* what follows the name */
+    const char *options; /* lines of --help; may be NULL */
+    const char *examples;
+    int (*run)(invocation *call);
+};
+
+extern const command up_command, demo_command, nodes_command, subscribe_command, settings_command;
+
+/*
+ * The `val` of the next option, with its value in `optarg`, or 0 after the last. `known` ends with an empty row.
+ * Exits for --help, and as usage_error does for anything that is not known.
+ */
+int next_option(invocation *call, const struct option *known);
+
+/* Says what is wrong with the command line, and exits with EXIT_USAGE. */
+_Noreturn void usage_error(const invocation *call, const char *format, ...) PRINTF_LIKE(2, 3);
+
+/* One line on standard error. */
+void tell(const char *format, ...) PRINTF_LIKE(1, 2);
+
+/* The RIC's directory, for commands that need no other setting. Exits if there is none. */
+void ric_directory(const invocation *call, char dir[PATH_MAX]);
