@@ -1,0 +1,172 @@
+"""One RIC in a directory of its own, and everything that a test attaches to it."""
+
+import configparser
+import http.client
+import json
+import shutil
+import subprocess
+import tempfile
+from pathlib import Path
+from typing import NamedTuple
+
+from .environment import BUILD, TRANSPORT
+from .node import Node, gnb
+from .ports import Ports
+from .process import SANITIZER_REPORT, Process, clean_environment
+from .waiting import PATIENCE, wait_for
+from .xapp import Record, XApp
+
+DAEMONS = ("e2term", "e2mgr", "submgr", "api")
+
+# No timer runs out on a busy machine, unless its test shortens it.
+PATIENT_TIMERS = {f"timers.{name}_ms": 300000 for name in ("setup", "create", "delete", "control", "query")}
+
+
+class Response(NamedTuple):
+    status: int
+    headers: http.client.HTTPMessage
+    body: bytes
+
+    @property
+    def json(self):
+        return json.loads(self.body, object_hook=Record)
+
+
+class Ric:
+    """The settings are in DIR/lyric.ini, so every program that is given the directory agrees on them."""
+
+    def __init__(self, settings=None):
+        # Socket paths must be short, and User-Mode Linux cannot share mapped files of the host as SQLite does.
+        self.scratch = Path(tempfile.mkdtemp(prefix="lyric-", dir="/dev/shm" if TRANSPORT == "kernel" else None))
+        self.dir = self.scratch / "ric"
+        self.dir.mkdir(mode=0o700)
+        self.ports = Ports()
+        self.daemons = {}
+        self.processes = []
+        self.test_nodes = []
+        self.xapps = []
+        self.settings = {"e2.transport": TRANSPORT, "e2.address": "127.0.0.1", "e2.port": self.ports.take(),
+                         "api.port": self.ports.take(), **PATIENT_TIMERS}
+        self.configure(settings or {})
+
+    def configure(self, settings):
+        """For programs that start from now on. None restores a default."""
+        self.settings = {name: value for name, value in (self.settings | settings).items() if value is not None}
+        ini = configparser.ConfigParser(interpolation=None)
+        for name, value in self.settings.items():
+            section, key = name.rsplit(".", 1)
+            ini.read_dict({section: {key: value}})
+        with open(self.dir / "lyric.ini", "w") as file:
+            ini.write(file)
+
+    def spawn(self, name, program, *arguments, environment=None, **options):
+        """Runs a program, given relative to the build, until the test ends. LYRIC_DIR names this RIC."""
+        log = self.scratch / f"{len(self.processes)}-{name}.log"
+        environment = {"LYRIC_DIR": str(self.dir)} | (environment or {})
+        self.processes.append(Process(name, [BUILD / program, *arguments], log, environment, **options))
+        return self.processes[-1]
+
+    def start(self, *names):
+        """Starts these daemons, or all, and waits until they serve."""
+        names = names or DAEMONS
+        for name in names:
+            self.daemons[name] = self.spawn(name, f"bin/lyric-{name}", "--dir", self.dir)
+        for name in names:
+            self.daemons[name].wait_ready()
+
+    def stop(self, *names):
+        for name in names or list(self.daemons):
+            self.daemons.pop(name).stop()
+
+    def kill(self, *names):
+        for name in names or list(self.daemons):
+            self.daemons.pop(name).kill()
+
+    def restart(self, *names):
+        """After a crash."""
+        self.kill(*names)
+        self.start(*names)
+
+    def connect(self, identity=gnb(), address=None, **options):
+        """A test node with an association, and no E2 Setup yet."""
+        address = address or self.settings["e2.address"].split(",")[0]
+        self.test_nodes.append(Node(address, self.settings["e2.port"], identity, **options))
+        return self.test_nodes[-1]
+
+    def node(self, identity=gnb(), **setup):
+        """A test node that is set up, as every running xApp knows."""
+        node = self.connect(identity)
+        node.set_up(**setup)
+        for app in self.xapps:
+            if app.process.running:
+                app.wait_node(node)
+        return node
+
+    def xapp(self, name=None, program="xapps/puppet"):
+        """An xApp that is connected, if all the daemons run."""
+        app = XApp(self, name or f"puppet-{len(self.xapps) + 1}", program)
+        assert app.opened.status == "ok", app.opened
+        self.xapps.append(app)
+        if self.daemons.keys() >= set(DAEMONS):
+            app.wait_connected()
+        return app
+
+    def simulator(self, *arguments):
+        return self.spawn("e2sim", "bin/lyric-e2sim", "--dir", self.dir, *arguments)
+
+    def lyric(self, *arguments, status=0, input=None):
+        """Runs `lyric` to its end, and returns the CompletedProcess. It must exit with `status`, if not None."""
+        __tracebackhide__ = True
+        done = subprocess.run([BUILD / "bin/lyric", *map(str, arguments)], input=input or "", capture_output=True,
+                              text=True, timeout=PATIENCE, env=clean_environment() | {"LYRIC_DIR": str(self.dir)})
+        assert status in (None, done.returncode) and not SANITIZER_REPORT.search(done.stderr), done
+        return done
+
+    def http(self, method, path, body=None, headers=None):
+        """A body that is not bytes is sent as JSON."""
+        if body is not None and not isinstance(body, bytes):
+            body, headers = json.dumps(body).encode(), {"Content-Type": "application/json"} | (headers or {})
+        address = self.settings.get("api.address", "127.0.0.1")
+        connection = http.client.HTTPConnection(address, self.settings["api.port"], timeout=PATIENCE)
+        try:
+            connection.request(method, path, body, headers or {})
+            response = connection.getresponse()
+            return Response(response.status, response.headers, response.read())
+        finally:
+            connection.close()
+
+    def get(self, path):
+        __tracebackhide__ = True
+        response = self.http("GET", path)
+        assert response.status == 200, response
+        return response.json
+
+    def listed(self, path):
+        page = self.get(path)
+        return page if isinstance(page, list) else page["items"]
+
+    def nodes(self):
+        return {node.name: node for node in self.listed("/v1/nodes")}
+
+    def subscriptions(self):
+        return self.listed("/v1/subscriptions")
+
+    def wait_node(self, node, connected=True):
+        name = getattr(node, "name", node)
+        return wait_for(lambda: (found := self.nodes().get(name)) and found.connected == connected and found,
+                        f"{name} to be listed with connected={connected}")
+
+    def logs(self):
+        return [(f"{process.name} (pid {process.pid})", process.log) for process in self.processes]
+
+    def finish(self):
+        """Ends every process, and returns what was wrong with any."""
+        for node in self.test_nodes:
+            node.link.abort()
+        # Clients first, so that they do not wait for a RIC that has gone.
+        in_order = sorted(reversed(self.processes), key=lambda process: process.name in DAEMONS)
+        return [fault for process in in_order for fault in process.finish()]
+
+    def remove(self):
+        self.ports.release()
+        shutil.rmtree(self.scratch)

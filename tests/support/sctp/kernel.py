@@ -1,0 +1,82 @@
+"""An SCTP client on Linux's own stack (RFC 6458)."""
+
+import ctypes
+import socket
+import struct
+
+from ..waiting import PATIENCE, wait_for
+from .association import BaseAssociation, Datagram
+
+SCTP_INITMSG, SCTP_NODELAY, SCTP_STATUS, SCTP_RECVRCVINFO = 2, 3, 14, 32
+SCTP_SNDINFO = 2
+SO_ATTACH_FILTER, SO_SNDBUFFORCE = 26, 32
+BPF_RETURN = 6
+SEND_BUFFER = 16 << 20
+
+
+class KernelAssociation(BaseAssociation):
+    def __init__(self, address, port, on_message, on_down, streams=4):
+        super().__init__(address, socket.SOCK_STREAM, socket.IPPROTO_SCTP, on_message, on_down)
+        self._fragments = []
+        self._socket.setsockopt(socket.IPPROTO_SCTP, SCTP_INITMSG, struct.pack("4H", streams, streams, 0, 0))
+        self._socket.setsockopt(socket.IPPROTO_SCTP, SCTP_NODELAY, 1)
+        self._socket.setsockopt(socket.IPPROTO_SCTP, SCTP_RECVRCVINFO, 1)
+        # The kernel refuses a message that is longer than the send buffer.
+        try:
+            self._socket.setsockopt(socket.SOL_SOCKET, SO_SNDBUFFORCE, SEND_BUFFER)
+        except PermissionError:
+            self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, SEND_BUFFER)
+        self._socket.settimeout(PATIENCE)
+        try:
+            # Unbound, it would offer the peer every address of the host.
+            self._socket.bind((address, 0))
+            self._socket.connect((address, port))
+        except BaseException:
+            self._release()
+            raise
+        self.streams = self._status()[1]
+        self._thread.start()
+
+    def send(self, data, stream=0, ppid=0):
+        info = struct.pack("HHIIi", stream, 0, socket.htonl(ppid), 0, 0)
+        self._socket.sendmsg([data], [(socket.IPPROTO_SCTP, SCTP_SNDINFO, info)], socket.MSG_NOSIGNAL)
+
+    def flush(self):
+        wait_for(lambda: self._status()[0] == 0, "the peer to acknowledge all data")
+
+    def shutdown(self):
+        if not self.down:
+            self._socket.shutdown(socket.SHUT_WR)
+        wait_for(lambda: self.down, "SHUTDOWN ACK")
+        self._release()
+
+    def abort(self):
+        if not self._released:
+            self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
+        self._release()
+
+    def freeze(self):
+        drop_all = ctypes.create_string_buffer(struct.pack("HBBI", BPF_RETURN, 0, 0, 0))
+        self._socket.setsockopt(socket.SOL_SOCKET, SO_ATTACH_FILTER, struct.pack("HP", 1, ctypes.addressof(drop_all)))
+
+    def _status(self):
+        """Unacknowledged chunks, and outgoing streams."""
+        try:
+            return struct.unpack_from("12xH4xH", self._socket.getsockopt(socket.IPPROTO_SCTP, SCTP_STATUS, 256))
+        except OSError:
+            return 0, 0
+
+    def _turn(self):
+        if not self._readable(watch_socket=self._reading) or not self._reading:
+            return
+        try:
+            data, ancillary, flags, _ = self._socket.recvmsg(1 << 17, 256)
+        except OSError:
+            return self._end("abort")
+        if not data:
+            return self._end("shutdown")
+        self._fragments.append(data)
+        if flags & socket.MSG_EOR:
+            stream, ppid = struct.unpack_from("H6xI", ancillary[0][2])
+            self._on_message(Datagram(b"".join(self._fragments), stream, socket.ntohl(ppid)))
+            self._fragments.clear()

@@ -1,0 +1,155 @@
+"""Drives tests/xapps/puppet. Requests and callbacks have the members of the SDK's structs, with bytes in hex."""
+
+import itertools
+import json
+import subprocess
+import threading
+
+from .node import KPM, RC
+from .waiting import Inbox, wait_for
+
+
+class Record(dict):
+    """A JSON object whose members are attributes too."""
+
+    def __getattr__(self, name):
+        try:
+            return self[name]
+        except KeyError:
+            raise AttributeError(f"no {name} in {self!r:.500}") from None
+
+
+def action(number=1, type="report", definition="AD", **more):
+    return {"id": number, "type": type, "definition": definition, **more}
+
+
+class Call:
+    """One SDK call. Making it does not wait, so the test can play the node while a _wait form blocks."""
+
+    def __init__(self, app, line):
+        self.app = app
+        self.line = line
+        self._tag = line["tag"]
+        self._returned = None
+
+    def returned(self):
+        """What the call itself gave: `status`, `error`, and whatever else the command adds."""
+        __tracebackhide__ = True
+        self._returned = self._returned or self.next("return")
+        return self._returned
+
+    @property
+    def handle(self):
+        return self.returned().handle
+
+    def result(self):
+        __tracebackhide__ = True
+        returned = self.returned()
+        if "result" in returned:
+            return returned.result
+        assert returned.status == "ok", f"the request was not started: {returned}"
+        return self.next("result")
+
+    def succeeds(self):
+        __tracebackhide__ = True
+        result = self.result()
+        assert result.status == "ok", result
+        return result
+
+    def indication(self):
+        __tracebackhide__ = True
+        return self.next("indication")
+
+    def event(self, kind):
+        """The subscription's or the watch's next event, which must be of that kind."""
+        __tracebackhide__ = True
+        event = self.next("event")
+        assert event.kind == kind, event
+        return event
+
+    def next(self, *kinds):
+        """The next line of one of these kinds, or of any."""
+        __tracebackhide__ = True
+        return self.app.inbox.take(" or ".join(kinds) or "line",
+                                   lambda line: line.tag == self._tag and (not kinds or line.line in kinds))
+
+    def unread(self):
+        """The callbacks that have run by now and that the test has not taken."""
+        self.returned()
+        self.app.ask("connected")
+        return [line for line in self.app.inbox.waiting() if line.tag == self._tag]
+
+    def unsubscribe(self, wait=False):
+        return self.app.call("unsubscribe", handle=self.handle, wait=wait)
+
+
+class XApp:
+    """`node` is a test node or a name. wait=True chooses a call's _wait form."""
+
+    def __init__(self, ric, name, program):
+        self.name = name
+        self.inbox = Inbox(name)
+        self.process = ric.spawn(name, program, name, ric.dir, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+        self._tags = itertools.count(1)
+        threading.Thread(target=self._read, daemon=True).start()
+        self.opened = Call(self, {"tag": 0}).returned()
+
+    def _read(self):
+        with self.process.popen.stdout as lines:
+            for line in lines:
+                if line.endswith(b"\n"):
+                    self.inbox.put(json.loads(line, object_hook=Record))
+        self.inbox.end("it has exited")
+
+    def call(self, command, **arguments):
+        call = self.prepare(command, **arguments)
+        line = json.dumps(call.line, default=lambda value: value.line if isinstance(value, Call) else value.name)
+        self.process.popen.stdin.write(line.encode() + b"\n")
+        self.process.popen.stdin.flush()
+        return call
+
+    def prepare(self, command, **arguments):
+        """A call to pass as `inside` to a subscription or a watch, whose first callback then makes it."""
+        return Call(self, {"command": command, "tag": next(self._tags), **arguments})
+
+    def ask(self, command, **arguments):
+        return self.call(command, **arguments).returned()
+
+    def nodes(self):
+        return {node.name: node for node in self.ask("nodes").nodes}
+
+    def node(self, node):
+        return self.ask("node", node=node).node
+
+    def wait_node(self, node, connected=True):
+        return wait_for(lambda: (found := self.node(node)) and found.connected == connected and found,
+                        f"{self.name} to see {getattr(node, 'name', node)} with connected={connected}")
+
+    def wait_connected(self, connected=True):
+        wait_for(lambda: self.ask("connected").connected == connected, f"{self.name} to have connected={connected}")
+
+    def watch(self, **more):
+        return self.call("watch", **more)
+
+    def subscribe(self, node, function_id=KPM, trigger="7E", actions=(action(),), **more):
+        return self.call("subscribe", node=node, function_id=function_id, trigger=trigger, actions=actions, **more)
+
+    def subscribed(self, node, **request):
+        """Subscribes, and has the node admit it. Returns the xApp's Call and the node's RIC Subscription Request."""
+        __tracebackhide__ = True
+        subscription = self.subscribe(node, **request)
+        assert request.get("wait") or subscription.returned().status == "ok", subscription.returned()
+        admitted = node.admit()
+        subscription.succeeds()
+        return subscription, admitted
+
+    def control(self, node, function_id=RC, header="C0", message="C1", **more):
+        return self.call("control", node=node, function_id=function_id, header=header, message=message, **more)
+
+    def query(self, node, function_id=RC, header="A0", definition="A1", **more):
+        return self.call("query", node=node, function_id=function_id, header=header, definition=definition, **more)
+
+    def close(self):
+        """lyric_close, and exit. Callbacks that it ran can still be read."""
+        self.call("close")
+        assert self.process.wait() == 0

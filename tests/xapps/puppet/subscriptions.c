@@ -1,0 +1,76 @@
+#include "tests/xapps/puppet/puppet.h"
+
+static const char *const action_types[] = {"report", "insert", "policy", NULL};
+
+static void on_indication(const lyric_indication *indication, void *user)
+{
+    json_t *line =
+        json_pack("{sI ss sI sI ss si sI}", "subscription", (json_int_t)indication->subscription, "node",
+                  indication->node, "function_id", (json_int_t)indication->function_id, "action_id",
+                  (json_int_t)indication->action_id, "type", action_types[indication->type], "sequence_number",
+                  indication->sequence_number, "received_us", (json_int_t)indication->received_us);
+    json_object_set_new(line, "header", hex_of(indication->header));
+    json_object_set_new(line, "message", hex_of(indication->message));
+    json_object_set_new(line, "call_process_id", hex_of(indication->call_process_id));
+    print_line(user, "indication", line);
+    run_inner_command(user);
+}
+
+static void on_event(const lyric_event *event, void *user)
+{
+    static const char *const kinds[] = {"interrupted", "restored", "dropped", "ended"};
+    print_line(user, "event",
+               json_pack("{ss sI ss so sI}", "kind", kinds[event->kind], "subscription",
+                         (json_int_t)event->subscription, "node", event->node, "detail", result_of(event->detail),
+                         "dropped", (json_int_t)event->dropped));
+    run_inner_command(user);
+}
+
+static lyric_action read_action(call *self, const json_t *given)
+{
+    static const char *const subsequents[] = {"none", "continue", "halt", NULL};
+    return (lyric_action){
+        .id = (uint32_t)read_number(given, "id"),
+        .type = (lyric_action_type)read_word(given, "type", action_types),
+        .definition = read_bytes(self, given, "definition"),
+        .subsequent = (lyric_subsequent)read_word(given, "subsequent", subsequents),
+        .time_to_wait_ms = (uint32_t)read_number(given, "time_to_wait_ms"),
+        .execution_order = (uint32_t)read_number(given, "execution_order"),
+    };
+}
+
+lyric_status subscribe(call *self)
+{
+    const json_t *given = self->arguments;
+    const json_t *list = json_object_get(given, "actions");
+    lyric_action *actions = scratch_alloc(self, json_array_size(list) * sizeof *actions);
+    for (size_t i = 0; i < json_array_size(list); i++)
+        actions[i] = read_action(self, json_array_get(list, i));
+    lyric_subscription request = {
+        .node = read_text(given, "node"),
+        .function_id = (uint32_t)read_number(given, "function_id"),
+        .trigger = read_bytes(self, given, "trigger"),
+        .actions = actions,
+        .action_count = json_array_size(list),
+        .on_indication = on_indication,
+        .on_event = on_event,
+        .user = self,
+        .timeout_ms = (uint32_t)read_number(given, "timeout_ms"),
+    };
+    lyric_handle handle = 0;
+    const lyric_result *result;
+    lyric_status status = read_flag(given, "wait")
+                              ? waited(self, lyric_subscribe_wait(self->app, &request, &handle, &result), &result)
+                              : lyric_subscribe(self->app, &request, print_result, &handle);
+    add_reply(self, "handle", json_integer((json_int_t)handle));
+    return status;
+}
+
+lyric_status unsubscribe(call *self)
+{
+    lyric_handle handle = read_number(self->arguments, "handle");
+    const lyric_result *result;
+    if (read_flag(self->arguments, "wait"))
+        return waited(self, lyric_unsubscribe_wait(self->app, handle, &result), &result);
+    return lyric_unsubscribe(self->app, handle, print_result, self);
+}
