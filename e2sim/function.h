@@ -1,0 +1,33 @@
+/* RAN functions: all that a service model adds to the procedures. Bytes that they return last until the next event. */
+#pragma once
+
+#include "e2sim/node.h"
+#include "e2sim/verdict.h"
+
+typedef e2ap_ric_action_to_be_setup_item action_request;
+
+typedef struct {
+    asn_octets header, message;
+} indication_payload;
+
+typedef struct {
+    int64_t id, revision;
+    const char *oid;
+    asn_octets (*describe)(sim_node *node);
+    /* The trigger's period, or 0 if the trigger is not valid. */
+    uint64_t (*period_of)(sim_node *node, asn_octets trigger);
+    verdict (*admit)(sim_node *node, const action_request *action, uint64_t period_ms);
+    /* For an admitted REPORT or INSERT whose period ends at `end_ms`. False if there is nothing to tell. */
+    bool (*indicate)(sim_node *node, const action_request *action, uint64_t period_ms, uint64_t end_ms,
+                     indication_payload *payload);
+    /* NULL if the service model has no such service. */
+    verdict (*control)(sim_node *node, const e2ap_ric_control_request *request, asn_octets *outcome);
+    verdict (*query)(sim_node *node, const e2ap_ric_query_request *request, asn_octets *outcome);
+} ran_function;
+
+extern const ran_function kpm_function, echo_function;
+
+e2ap_ran_functions_list functions_describe(sim_node *node);
+/* NULL if the node lacks it or the RIC rejected it. */
+const ran_function *function_find(const sim_node *node, int64_t id);
+void function_reject(sim_node *node, int64_t id);

@@ -1,0 +1,69 @@
+/* RIC Indication (E2AP 8.2.3). */
+#include "e2sim/call_process.h"
+#include "e2sim/subscription.h"
+
+/* A simulator that was held up makes good this many periods, and skips the older ones. */
+enum { MAX_LATE_PERIODS = 32 };
+
+static void indicate(sim_subscription *subscription, sim_action *action)
+{
+    sim_node *node = subscription->link->node;
+    const action_request *request = &action->request;
+    indication_payload payload;
+    sim_begin_event(node->sim);
+    if (request->ric_action_type == E2AP_RIC_ACTION_TYPE_POLICY ||
+        !subscription->function->indicate(node, request, subscription->period_ms, subscription->due_ms, &payload))
+        return;
+    bool is_insert = request->ric_action_type == E2AP_RIC_ACTION_TYPE_INSERT;
+    e2ap_pdu pdu = {
+        .kind = E2AP_RIC_INDICATION,
+        .ric_indication = {
+            .ric_request_id = subscription->request_id,
+            .ran_function_id = subscription->function->id,
+            .ric_action_id = request->ric_action_id,
+            .has_ric_indication_sn = true,
+            .ric_indication_sn = action->next_sn++,
+            .ric_indication_type = is_insert ? E2AP_RIC_INDICATION_TYPE_INSERT : E2AP_RIC_INDICATION_TYPE_REPORT,
+            .ric_indication_header = payload.header,
+            .ric_indication_message = payload.message,
+            .has_ric_call_process_id = is_insert,
+            .ric_call_process_id = is_insert ? call_process_open(node, request) : (asn_octets){0},
+        }};
+    if (send_pdu(subscription->link, &pdu))
+        node->sim->indications_sent++;
+    else
+        node->sim->indications_dropped++;
+}
+
+static void on_trigger(timer *trigger);
+
+/* Never for at once, so that a simulator that cannot keep up still gets to its other events. */
+static void arm(sim_subscription *subscription)
+{
+    simulation *sim = subscription->link->node->sim;
+    uint64_t now_ms = sim_now(sim), due_ms = subscription->due_ms;
+    if (due_ms <= subscription->end_ms)
+        timer_start(sim->clock, &subscription->trigger, due_ms > now_ms ? due_ms - now_ms : 1, on_trigger);
+}
+
+/* Periods are counted from the start, not from each other, so they do not drift. */
+static void on_trigger(timer *trigger)
+{
+    sim_subscription *subscription = CONTAINER_OF(trigger, sim_subscription, trigger);
+    uint64_t now_ms = sim_now(subscription->link->node->sim);
+    uint64_t late_periods = (now_ms - subscription->due_ms) / subscription->period_ms;
+    if (late_periods > MAX_LATE_PERIODS)
+        subscription->due_ms += (late_periods - MAX_LATE_PERIODS) * subscription->period_ms;
+    while (subscription->due_ms <= now_ms && subscription->due_ms <= subscription->end_ms) {
+        for (size_t i = 0; i < subscription->action_count; i++)
+            indicate(subscription, &subscription->actions[i]);
+        subscription->due_ms += subscription->period_ms;
+    }
+    arm(subscription);
+}
+
+void indications_start(sim_subscription *subscription, uint64_t start_ms)
+{
+    subscription->due_ms = start_ms + subscription->period_ms;
+    arm(subscription);
+}

@@ -1,0 +1,107 @@
+#include "e2sim/node.h"
+
+#include <endian.h>
+#include <math.h>
+#include <stdlib.h>
+
+#include "common/containers.h"
+#include "common/log.h"
+#include "common/node_id.h"
+#include "e2sim/connection.h"
+
+enum { MAX_DECODED_BYTES = 32 * MIB };
+
+/* A carrier of 20 MHz. */
+enum { NR_PRBS = 106, LTE_PRBS = 100 };
+
+enum { NTP_STAMP_SIZE = 8, MICROSECONDS = 1000000 };
+static const uint64_t NTP_SECONDS_IN_1970 = 2208988800;
+
+void sim_open(simulation *sim, timers *clock, sim_network network, int64_t unix_us)
+{
+    *sim = (simulation){.clock = clock, .network = network, .started_ms = clock->now_ms(), .started_unix_us = unix_us};
+    asn_arena_init(&sim->decoded, MAX_DECODED_BYTES);
+    asn_arena_init(&sim->scratch, SIZE_MAX);
+}
+
+void sim_close(simulation *sim)
+{
+    sim_node *node, *next;
+    LL_FOREACH_SAFE (sim->nodes, node, next) {
+        connection_stop(node);
+        radio_close(&node->cell);
+        free(node);
+    }
+    timer_stop(sim->clock, &sim->admission);
+    asn_arena_free(&sim->decoded);
+    asn_arena_free(&sim->scratch);
+    asn_buffer_free(&sim->encoded);
+}
+
+sim_node *sim_add_node(simulation *sim, sim_identity identity, size_t ue_count, uint64_t seed)
+{
+    sim_begin_event(sim);
+    sim_node *node = NEW(sim_node);
+    node->sim = sim;
+    node->identity = identity;
+    e2ap_global_e2_node_id id = identity_global_id(&node->identity, &sim->scratch);
+    node_identity parts;
+    node_identify(&id, &parts);
+    node_name(&parts, node->name);
+    /* The parts of a split gNB get the same seed, and so tell of the same UEs. */
+    radio_open(&node->cell, seed * (MAX_BASE_STATION_ID + 1) + identity.base_station,
+               identity_is_lte(&identity) ? LTE_PRBS : NR_PRBS, ue_count);
+    LL_PREPEND(sim->nodes, node);
+    sim->node_count++;
+    connection_start(node);
+    return node;
+}
+
+uint64_t sim_now(const simulation *sim)
+{
+    return sim->clock->now_ms() - sim->started_ms;
+}
+
+void sim_begin_event(simulation *sim)
+{
+    asn_arena_reset(&sim->decoded);
+    asn_arena_reset(&sim->scratch);
+}
+
+asn_octets sim_encode(simulation *sim, const asn_type *type, const void *value)
+{
+    asn_octets bytes = encode_value(type, value, &sim->encoded);
+    return (asn_octets){must(asn_arena_copy(&sim->scratch, bytes.data, bytes.size)), bytes.size};
+}
+
+/* Seconds in the upper half, which wraps in 2036, and their fraction in the lower. */
+static uint64_t ntp_time(const simulation *sim, uint64_t at_ms)
+{
+    uint64_t unix_us = (uint64_t)sim->started_unix_us + at_ms * 1000;
+    uint64_t fraction = ((unix_us % MICROSECONDS << 32) + MICROSECONDS - 1) / MICROSECONDS;
+    return (unix_us / MICROSECONDS + NTP_SECONDS_IN_1970) << 32 | fraction;
+}
+
+asn_octets sim_ntp_stamp(simulation *sim, uint64_t at_ms)
+{
+    uint64_t stamp = htobe64(ntp_time(sim, at_ms));
+    return (asn_octets){must(asn_arena_copy(&sim->scratch, &stamp, NTP_STAMP_SIZE)), NTP_STAMP_SIZE};
+}
+
+int64_t sim_time_of_stamp(const simulation *sim, asn_octets stamp)
+{
+    /* The signed difference is right across the wrap. */
+    int64_t since_start = (int64_t)(big_endian(stamp) - ntp_time(sim, 0));
+    return llround((double)since_start * 0x1p-32 * 1000);
+}
+
+bool send_pdu(sim_link *link, const e2ap_pdu *pdu)
+{
+    simulation *sim = link->node->sim;
+    asn_octets bytes = encode_value(&e2ap_pdu_type, pdu, &sim->encoded);
+    if (bytes.size && sim->network.send(link, bytes))
+        return true;
+    log_warning(link->node->name, "dropped a %s: the RIC does not take it, or not fast enough",
+                e2ap_messages[pdu->kind].name);
+    return false;
+}

@@ -1,0 +1,54 @@
+/* A simulation on a clock and a network that the test drives. Every PDU passes through its encoding. */
+#pragma once
+
+#include "e2sim/connection.h"
+#include "e2sim/function.h"
+#include "e2sim/procedures.h"
+
+/* Last, since its fail() macro would spoil the declaration in common/base.h. */
+#include <setjmp.h>
+#include <stdarg.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include <cmocka.h>
+
+enum { KPM = 2, ECHO = 200, REQUESTOR = 7 };
+
+/* 2026-01-01, in seconds. */
+#define START_UNIX 1767225600LL
+#define START_NTP 3976214400LL
+
+#define OCTETS(literal) ((asn_octets){(const uint8_t *)(literal), sizeof(literal) - 1})
+#define TEST(function) cmocka_unit_test_setup_teardown(function, harness_open, harness_close)
+
+extern simulation sim;
+extern size_t connects, aborts;
+extern bool network_is_full;
+
+int harness_open(void **state);
+int harness_close(void **state);
+
+/* Runs the timers at every millisecond. */
+void advance(uint64_t ms);
+/* Runs them only at the end, as in a process that was held up. */
+void jump(uint64_t ms);
+
+sim_node *add_node(sim_kind kind, uint32_t id, size_t ues);
+/* Brings up a connecting node's association, and takes its request. */
+const e2ap_e2_setup_request *take_setup(sim_node *node);
+void accept_setup(sim_node *node, int64_t transaction_id);
+sim_node *ready_node(sim_kind kind, size_t ues);
+
+/* These last until the test ends. */
+asn_octets encoded(const asn_type *type, const void *value);
+const void *decoded(const asn_type *type, asn_octets bytes);
+
+void deliver(sim_node *node, const e2ap_pdu *pdu);
+size_t unread(void);
+const e2ap_pdu *expect(e2ap_message_kind kind);
+const e2ap_pdu *expect_refusal(e2ap_message_kind kind, e2ap_cause cause);
+void assert_octets(asn_octets actual, asn_octets expected);
+
+action_request action_of(int64_t id, e2ap_ric_action_type type, asn_octets definition);
+e2ap_pdu subscription_of(int64_t instance, int64_t function, asn_octets trigger, action_request *actions, size_t count);
