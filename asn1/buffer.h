@@ -1,9 +1,7 @@
 /* A growing run of bytes. It starts zero-initialised; setting `size` to 0 empties it and keeps its memory. */
 #pragma once
 
-#include <stdbool.h>
-#include <stddef.h>
-#include <stdint.h>
+#include "asn1/types.h"
 
 typedef struct {
     uint8_t *data;
