@@ -210,15 +210,21 @@ static bool read_choice(json_reader *reader, const asn_type *type, const json_t 
            read_numbered_octets(reader, json_object_iter_value(only), "index", &unknown->index, &unknown->encoding);
 }
 
+static bool read_criticality(json_reader *reader, const json_t *json, asn_criticality *criticality)
+{
+    for (*criticality = ASN_REJECT; *criticality <= ASN_NOTIFY; ++*criticality)
+        if (is_word(json, asn_criticality_name(*criticality)))
+            return true;
+    return ASN_FAIL(reader->error, "expected reject, ignore or notify");
+}
+
 /* The id and the criticality of an IE or of a procedure's message. */
 static bool read_head(json_reader *reader, const char *key, const json_t *json, asn_field *field)
 {
-    static const char *const names[] = {"reject", "ignore", "notify"};
-    static const asn_type criticality = {.kind = ASN_ENUMERATED, .names = names, .count = ASN_CRITICALITIES};
     if (json_object_size(json) != 3 || !json_object_get(json, "value"))
         return ASN_FAIL(reader->error, "expected an object of \"%s\", \"criticality\" and \"value\"", key);
     return (read_integer(reader, json_object_get(json, key), &field->id) || ASN_FAIL_IN(reader->error, key)) &&
-           (read_enumerated(reader, &criticality, json_object_get(json, "criticality"), &field->criticality) ||
+           (read_criticality(reader, json_object_get(json, "criticality"), &field->criticality) ||
             ASN_FAIL_IN(reader->error, "criticality"));
 }
 

@@ -1,0 +1,54 @@
+"""Runs `lyric decode` and `lyric encode`, and finds the vectors."""
+
+import json
+import os
+import subprocess
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).resolve().parents[2]
+LYRIC = ROOT / os.environ.get("LYRIC_BUILD", "build") / "bin" / "lyric"
+OWN_VECTORS = ROOT / "tests" / "vectors"
+SCHEMAS = ["e2ap-v07.00", "e2ap-v03.01", "e2ap-v02.03", "e2sm-kpm-v03.00"]
+
+
+def shared(name):
+    path = ROOT.parent / "shared" / name
+    if not path.exists():
+        pytest.skip(f"../shared/{name} is not beside the checkout")
+    return path
+
+
+def read_vectors(path):
+    vectors = [json.loads(line) for line in path.read_text().splitlines()]
+    assert vectors
+    return vectors
+
+
+def lyric(*arguments, stdin=b""):
+    """The exit code, the output and the errors."""
+    done = subprocess.run([LYRIC, *arguments], input=stdin, capture_output=True, timeout=120)
+    return done.returncode, done.stdout.decode(), done.stderr.decode()
+
+
+def convert(command, requests, *options):
+    """The answers of --jsonl."""
+    lines = "".join(json.dumps(request) + "\n" for request in requests)
+    code, output, errors = lyric(command, "--jsonl", *options, stdin=lines.encode())
+    answers = [json.loads(line) for line in output.splitlines()]
+    assert len(answers) == len(requests), errors
+    failures = sum("error" in answer for answer in answers)
+    summary = f"lyric {command}: {failures} of {len(answers)} lines failed; the output has their errors\n"
+    assert (code, errors) == ((1, summary) if failures else (0, ""))
+    return answers
+
+
+def check_both_ways(vectors):
+    def requests(key):
+        return [{name: vector[name] for name in ("schema", "type", key) if name in vector} for vector in vectors]
+
+    answers = zip(vectors, convert("decode", requests("hex")), convert("encode", requests("value")))
+    for vector, decoded, encoded in answers:
+        assert decoded == {"value": vector["value"]}, vector.get("name")
+        assert encoded == {"hex": vector.get("reencoded", vector["hex"]).upper()}, vector.get("name")

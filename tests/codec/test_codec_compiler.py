@@ -1,0 +1,79 @@
+"""The schema compiler: our modules equal the published ones, and a bad module gets a clear error."""
+
+import subprocess
+import sys
+
+import pytest
+
+from codec_tools import ROOT, shared
+
+sys.path.insert(0, str(ROOT))
+from asn1.compiler.parser import load_schema  # noqa: E402
+
+USES = {"e2sm-kpm-v03.00": ["e2sm-common-v03.01"]}
+
+
+def own_modules(name):
+    return sorted((ROOT / "asn1" / "schemas" / name).glob("*.asn"))
+
+
+def published_modules(name):
+    return [shared(f"asn1/{name}.asn")]
+
+
+def load(name, modules):
+    return load_schema("x", modules(name), [load(used, modules) for used in USES.get(name, [])])
+
+
+@pytest.mark.parametrize("name", sorted(folder.name for folder in (ROOT / "asn1" / "schemas").iterdir()))
+def test_our_modules_define_the_published_types(name):
+    ours, published = load(name, own_modules), load(name, published_modules)
+    assert ours.types and ours.types == published.types
+
+
+def test_the_comparison_sees_what_changed_between_versions():
+    ours, older = load("e2ap-v07.00", own_modules).types, load("e2ap-v02.03", published_modules).types
+    changed = {name for name in older if older[name] != ours[name]}
+    assert changed >= {"InitiatingMessage", "RICsubscriptionRequest", "CauseRICrequest", "E2nodeComponentInterfaceE1"}
+
+
+def compile_module(folder, body):
+    path = folder / "test.asn"
+    path.write_text(f"Test DEFINITIONS AUTOMATIC TAGS ::= BEGIN\n{body}\nEND\n")
+    command = [sys.executable, "-B", "-m", "asn1.compiler", "t", path, "--output", folder / "schema"]
+    return subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
+
+
+def test_the_output_is_clean_c(tmp_path):
+    done = compile_module(tmp_path, """
+        Tree ::= SEQUENCE { default BOOLEAN, left Tree OPTIONAL, leaves SEQUENCE OF Leaf, ..., name UTF8String }
+        Leaf ::= CHOICE { none NULL, weight REAL, tree Tree, ... }""")
+    assert (done.returncode, done.stderr) == (0, "")
+    assert "t_tree *left;" in (tmp_path / "schema" / "t.h").read_text()
+    subprocess.run(["cc", "-Wall", "-Wextra", "-Werror", "-fsyntax-only", "-I", ROOT, "-I", tmp_path,
+                    tmp_path / "schema" / "t.c"], check=True)
+
+
+@pytest.mark.parametrize("body, message", [
+    ("A ::= B", "B is not defined"),
+    ("A ::= NULL A ::= NULL", "A is already defined at"),
+    ("A ::= B B ::= A", "is defined in terms of itself"),
+    ("A ::= SEQUENCE { a A }", "A always contains itself"),
+    ("A ::= INTEGER (5..1)", "the range 5..1 is empty"),
+    ("A ::= INTEGER (0..18446744073709551615)", "does not fit a signed 64-bit integer"),
+    ("A ::= OCTET STRING (SIZE (-1..4))", "a size cannot be negative"),
+    ("A ::= SET { a NULL }", "SET is not supported"),
+    ("A ::= SEQUENCE { a BOOLEAN DEFAULT TRUE }", "DEFAULT is not supported"),
+    ("A ::= SEQUENCE { a NULL, ..., [[ b NULL ]] }", "extension groups"),
+    ("A ::= SEQUENCE { a NULL, a NULL }", "a is listed twice"),
+    ("A ::= SEQUENCE { a NULL", "never closed"),
+    ("A ::= ENUMERATED { a (1) }", "numbered enumerations are not supported"),
+    ("A ::= CHOICE { ... }", "at least one entry"),
+    ("A ::= MESSAGE { 1 B reject optional, 1 B reject optional } B ::= NULL", "1 is used twice"),
+    ("A-b ::= BOOLEAN A-B ::= BOOLEAN", "both need the C name t_a_b"),
+    ("A ::= SEQUENCE { %s }" % ", ".join(f"m{n} NULL OPTIONAL" for n in range(65)), "more than 64 OPTIONAL members"),
+])
+def test_errors_give_the_place_and_the_cause(tmp_path, body, message):
+    done = compile_module(tmp_path, body)
+    assert done.returncode == 1 and done.stderr.startswith(f"{tmp_path}/test.asn:2: ") and message in done.stderr
+    assert not (tmp_path / "schema").exists()
