@@ -101,15 +101,15 @@ typedef struct {
 struct asn_type {
     const char *name;
     asn_kind kind;
-    uint32_t size;           /* of the C value */
-    int64_t lower, upper;    /* of an integer or a size; `upper` is also a field's or a PDU's highest key */
-    bool has_lower;          /* if not, `lower` is INT64_MIN */
-    bool has_upper;          /* if not, `upper` is INT64_MAX */
+    uint32_t size;        /* of the C value */
+    int64_t lower, upper; /* of an integer or a size; `upper` is also a field's or a PDU's highest key */
+    bool has_lower;       /* if not, `lower` is INT64_MIN */
+    bool has_upper;       /* if not, `upper` is INT64_MAX */
     bool extensible;
-    uint8_t optional_count;  /* of a SEQUENCE's root */
-    uint32_t count;          /* of members, names, IEs or messages */
-    uint32_t root_count;     /* how many members or names precede the extension marker */
-    uint32_t item_min_bits;  /* no item of the list encodes shorter */
+    uint8_t optional_count; /* of a SEQUENCE's root */
+    uint32_t count;         /* of members, names, IEs or messages */
+    uint32_t root_count;    /* how many members or names precede the extension marker */
+    uint32_t item_min_bits; /* no item of the list encodes shorter */
     union {
         const asn_member *members;
         const char *const *names;
