@@ -35,7 +35,7 @@ typedef struct {
 
 /* Loops over a list: ASN_EACH(function, request->ran_functions_added) { use(function->ran_function_id); } */
 #define ASN_EACH(item, list)                                                                                           \
-    for (__typeof__((list).items) item = (list).items; (list).count && item != (list).items + (list).count; item++)
+    for (__typeof__(*(list).items) *item = (list).items; (list).count && item != (list).items + (list).count; item++)
 
 /* These three are numbered as E2AP's Criticality, Presence and TriggeringMessage are. */
 typedef enum { ASN_REJECT, ASN_IGNORE, ASN_NOTIFY } asn_criticality;

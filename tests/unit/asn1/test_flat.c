@@ -102,7 +102,11 @@ static void a_list_drops_the_ies_that_are_not_its_own(void **state)
     assert_int_equal(pdu.findings.count, 1);
     assert_finding(0, 0x1234, ASN_REJECT, ASN_NOT_UNDERSTOOD);
     assert_int_equal(pdu.ric_service_update.ran_functions_deleted.count, 1);
-    assert_int_equal(pdu.ric_service_update.ran_functions_deleted.items[0].ran_function_revision, 3);
+    const e2ap_ric_service_update *update = &pdu.ric_service_update;
+    int64_t revisions = 0;
+    ASN_EACH (function, update->ran_functions_deleted)
+        revisions += function->ran_function_revision;
+    assert_int_equal(revisions, 3);
 }
 
 static void unknown_procedures_and_forms_decode(void **state)
