@@ -153,8 +153,9 @@ class Ric:
 
     def wait_node(self, node, connected=True):
         name = getattr(node, "name", node)
-        return wait_for(lambda: (found := self.nodes().get(name)) and found.connected == connected and found,
-                        f"{name} to be listed with connected={connected}")
+        state = "connected" if connected else "disconnected"
+        return wait_for(lambda: (found := self.nodes().get(name)) and found.state == state and found,
+                        f"{name} to be listed as {state}")
 
     def logs(self):
         return [(f"{process.name} (pid {process.pid})", process.log) for process in self.processes]

@@ -149,6 +149,16 @@ class XApp:
     def query(self, node, function_id=RC, header="A0", definition="A1", **more):
         return self.call("query", node=node, function_id=function_id, header=header, definition=definition, **more)
 
+    def round_trip(self, node):
+        """
+        One query, answered. What the node sent before has then passed e2term, and what e2term had for the node before
+        would have failed the expectation. That is how a test sees that nothing happened, without sleeping.
+        """
+        __tracebackhide__ = True
+        query = self.query(node)
+        node.answer(node.expect("RICqueryRequest"), "RICqueryResponse", {"RICqueryOutcome": "00"})
+        query.succeeds()
+
     def close(self):
         """lyric_close, and exit. Callbacks that it ran can still be read."""
         self.call("close")
