@@ -49,7 +49,8 @@ typedef struct lyric_ue {
     lyric_ue_core core;
     uint32_t f1ap_ids[LYRIC_UE_MAX_IDS]; /* gNB-CU UE F1AP IDs */
     uint32_t e1ap_ids[LYRIC_UE_MAX_IDS]; /* gNB-CU-CP UE E1AP IDs; of a longer list, the first */
-    uint32_t w1ap_id, xnap_id, x2ap_id, x2ap_extension;
+    uint32_t w1ap_id, xnap_id, x2ap_id;
+    int64_t x2ap_extension;
     uint64_t ran_ue_id;
     lyric_ue_node node;        /* the Global gNB, ng-eNB or eNB ID */
     lyric_ue_node ng_ran_node; /* the Global NG-RAN Node ID */
