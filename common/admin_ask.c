@@ -1,0 +1,101 @@
+#include <stdlib.h>
+
+#include "common/admin.h"
+#include "common/memory.h"
+#include "common/paths.h"
+#include "common/text.h"
+
+enum { DEFAULT_TIMEOUT_MS = 5000 };
+
+/* Lives until its link, or the attempt to make one, has ended. */
+typedef struct {
+    timers *clock;
+    timer deadline;
+    bus_link *link;
+    asn_buffer command;
+    admin_answer_fn *done; /* NULL once called */
+    void *user;
+    char daemon[NAME_SIZE];
+} call;
+
+static void finish(call *open, unsigned status, json_t *body)
+{
+    admin_answer_fn *done = open->done;
+    open->done = NULL;
+    timer_stop(open->clock, &open->deadline);
+    if (open->link)
+        link_close(open->link, "answered");
+    if (done)
+        done(status, body, open->user);
+    json_decref(body);
+}
+
+static void give_up(call *open, const char *reason)
+{
+    problem why;
+    fail(&why, "%s %s", open->daemon, reason);
+    finish(open, ADMIN_UNAVAILABLE, json_pack("{ss ss}", "detail", why.text, "daemon", open->daemon));
+}
+
+static void on_deadline(timer *deadline)
+{
+    give_up(CONTAINER_OF(deadline, call, deadline), "does not answer");
+}
+
+static void on_up(bus_link *link, void *user)
+{
+    call *open = user;
+    open->link = link;
+    if (open->done)
+        link_send_frames(link, &open->command);
+    else
+        link_close(link, "too late");
+}
+
+static void on_message(bus_link *link, const bus_message *message, void *user)
+{
+    (void)link;
+    if (message->choice != BUS_MESSAGE_ANSWER)
+        return;
+    asn_octets text = message->answer.body;
+    json_t *body = json_loadb((const char *)text.data, text.size, JSON_ALLOW_NUL, NULL);
+    if (body)
+        finish(user, (unsigned)message->answer.status, body);
+    else
+        give_up(user, "gave an answer that is not JSON");
+}
+
+static void on_down(bus_link *link, const char *reason, void *user)
+{
+    (void)reason;
+    call *open = user;
+    open->link = NULL;
+    give_up(open, link ? "stopped before it answered" : "is not running; start the RIC with `lyric up`");
+    asn_buffer_free(&open->command);
+    free(open);
+}
+
+void admin_ask(event_loop *loop, const char *dir, const admin_question *question, admin_answer_fn *done, void *user)
+{
+    static const link_events events = {.on_up = on_up, .on_message = on_message, .on_down = on_down};
+    call *open = NEW(call);
+    *open = (call){.clock = &loop->clock, .done = done, .user = user};
+    TEXT_COPY(open->daemon, text_of(question->daemon));
+
+    char target[256];
+    char *arguments = question->arguments ? must(json_dumps(question->arguments, JSON_COMPACT)) : NULL;
+    bus_message command = {
+        .choice = BUS_MESSAGE_COMMAND,
+        .command = {.verb = text_of(question->verb),
+                    .target = text_of(TEXT_COPY(target, text_of(question->target ? question->target : ""))),
+                    .arguments = {(const uint8_t *)arguments, arguments ? strlen(arguments) : 0}},
+    };
+    link_frame(&open->command, &command);
+    free(arguments);
+
+    char path[PATH_MAX];
+    timer_start(open->clock, &open->deadline, question->timeout_ms ? question->timeout_ms : DEFAULT_TIMEOUT_MS,
+                on_deadline);
+    if (!bus_dial_once(loop_bus(loop), path_in_run(dir, question->daemon, SOCKET_FOR_ADMIN, path), &events, open))
+        out_of_memory();
+}

@@ -1,0 +1,119 @@
+#include <stdarg.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "common/admin.h"
+#include "common/memory.h"
+#include "common/paths.h"
+#include "common/text.h"
+
+enum { MAX_ASKERS = 1024, DEFAULT_PAGE = 1000, LARGEST_PAGE = 10000, LARGEST_ANSWER = LINK_MAX_MESSAGE - KIB };
+
+static struct {
+    const char *daemon;
+    const admin_verb *verbs;
+    void *user;
+    uint64_t started_ms;
+} server;
+
+void admin_answer(admin_request *request, unsigned status, json_t *body)
+{
+    char *text = must(json_dumps(must(body), JSON_COMPACT));
+    json_decref(body);
+    if (strlen(text) > LARGEST_ANSWER) {
+        status = ADMIN_BAD_REQUEST;
+        strcpy(text, "{\"detail\":\"the answer would exceed 24 MiB; ask for less\"}"); // NOLINT: it is far shorter
+    }
+    if (request->link) {
+        link_send(request->link, &(bus_message){.choice = BUS_MESSAGE_ANSWER,
+                                                .answer = {status, {(const uint8_t *)text, strlen(text)}}});
+        link_set_owner(request->link, NULL);
+    }
+    free(text);
+    free(request);
+}
+
+void admin_refuse(admin_request *request, unsigned status, const char *format, ...)
+{
+    problem why;
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(why.text, sizeof why.text, format, arguments);
+    va_end(arguments);
+    admin_answer(request, status, json_pack("{ss}", "detail", TEXT_COPY(why.text, text_of(why.text))));
+}
+
+bool admin_read_page(admin_request *request, admin_page *page)
+{
+    const json_t *after = json_object_get(request->arguments, "after");
+    const json_t *given = json_object_get(request->arguments, "limit");
+    int64_t limit = given ? json_integer_value(given) : DEFAULT_PAGE;
+    /* From a URL, a number comes as text. */
+    if (json_is_string(given) && !text_to_integer(json_string_value(given), 1, LARGEST_PAGE, &limit))
+        limit = 0;
+    if (limit < 1 || limit > LARGEST_PAGE) {
+        admin_refuse(request, ADMIN_BAD_REQUEST, "limit must be a number from 1 to %d", LARGEST_PAGE);
+        return false;
+    }
+    *page = (admin_page){json_is_string(after) ? json_string_value(after) : "", (size_t)limit};
+    return true;
+}
+
+void admin_answer_page(admin_request *request, json_t *items, const char *last)
+{
+    admin_answer(request, ADMIN_OK, json_pack("{so ss*}", "items", items, "next", last));
+}
+
+static void dispatch(admin_request *request, asn_text verb)
+{
+    for (const admin_verb *row = server.verbs; row->verb; row++)
+        if (text_is(verb, row->verb)) {
+            row->handle(request, server.user);
+            return;
+        }
+    if (text_is(verb, "health"))
+        admin_answer(request, ADMIN_OK,
+                     json_pack("{ss si sI}", "release", LYRIC_RELEASE, "pid", (int)getpid(), "uptime_s",
+                               (json_int_t)((monotonic_ms() - server.started_ms) / 1000)));
+    else
+        admin_refuse(request, ADMIN_NOT_FOUND, "%s has no command %.*s", server.daemon, TEXT_ARGS(verb));
+}
+
+static void on_message(bus_link *link, const bus_message *message, void *user)
+{
+    (void)user;
+    if (message->choice != BUS_MESSAGE_COMMAND || link_owner(link)) {
+        link_close(link, "expected one command at a time");
+        return;
+    }
+    char target[256];
+    asn_octets text = message->command.arguments;
+    json_t *arguments = text.size ? json_loadb((const char *)text.data, text.size, 0, NULL) : json_object();
+    admin_request *request = NEW(admin_request);
+    *request = (admin_request){TEXT_COPY(target, message->command.target), arguments, link};
+    link_set_owner(link, request);
+    if (json_is_object(arguments))
+        dispatch(request, message->command.verb);
+    else
+        admin_refuse(request, ADMIN_BAD_REQUEST, "the arguments must be a JSON object");
+    json_decref(arguments);
+}
+
+static void on_down(bus_link *link, const char *reason, void *user)
+{
+    (void)reason;
+    (void)user;
+    admin_request *request = link_owner(link);
+    if (request)
+        request->link = NULL;
+}
+
+void admin_serve(daemon_process *process, const admin_verb *verbs, void *user)
+{
+    static const link_events events = {.on_message = on_message, .on_down = on_down};
+    server.daemon = process->name;
+    server.verbs = verbs;
+    server.user = user;
+    server.started_ms = monotonic_ms();
+    daemon_listen(process, SOCKET_FOR_ADMIN, MAX_ASKERS, &events, NULL);
+}

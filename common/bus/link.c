@@ -1,0 +1,308 @@
+/*
+ * Framing and batching. Each direction starts with the greeting, whose last two octets are the format's version.
+ * Frames follow: a length of four octets, most significant first, and that many octets of a Message in aligned PER.
+ */
+#include <endian.h>
+#include <stdatomic.h>
+#include <stdlib.h>
+#include <string.h>
+#include <utlist.h>
+
+#include "asn1/per.h"
+#include "common/bus/private.h"
+
+static const uint8_t greeting[8] = {'L', 'Y', 'R', 'I', 'C', 0, 0, 1};
+
+enum { LENGTH_SIZE = 4, READ_SIZE = 64 * KIB, LARGEST_KEPT_BUFFER = 256 * KIB };
+
+/* The loop is woken by the end of a send only if it has said that it waits for it. */
+typedef enum { SEND_IDLE, SEND_IN_FLIGHT, SEND_AWAITED } send_state;
+
+struct bus_link {
+    bus *hub;
+    endpoint *origin;
+    const link_events *events;
+    void *user, *owner;
+    nng_stream *stream;
+    nng_aio *reading, *writing;
+    completion read, written, closed;
+    const char *closing; /* the reason, once there is one */
+
+    asn_buffer input;
+    bool greeted;
+
+    asn_buffer queue, flight;
+    size_t flight_sent, limit;
+    _Atomic send_state sending;
+
+    bus_link *prev, *next;
+    bus_link *prev_unflushed, *next_unflushed; /* prev_unflushed is set while it is listed */
+};
+
+void link_set_owner(bus_link *link, void *owner)
+{
+    link->owner = owner;
+}
+
+void *link_owner(const bus_link *link)
+{
+    return link->owner;
+}
+
+void link_set_limit(bus_link *link, size_t bytes)
+{
+    link->limit = bytes;
+}
+
+size_t link_queued(const bus_link *link)
+{
+    return link->queue.size;
+}
+
+void link_close(bus_link *link, const char *reason)
+{
+    if (link->closing)
+        return;
+    link->closing = reason;
+    completion_post(&link->closed);
+}
+
+static void want_flush(bus_link *link)
+{
+    if (!link->prev_unflushed)
+        DL_APPEND2(link->hub->unflushed, link, prev_unflushed, next_unflushed);
+}
+
+static void forget_flush(bus_link *link)
+{
+    if (link->prev_unflushed)
+        DL_DELETE2(link->hub->unflushed, link, prev_unflushed, next_unflushed);
+    link->prev_unflushed = NULL;
+}
+
+bool link_frame(asn_buffer *frames, const bus_message *message)
+{
+    size_t start = frames->size;
+    uint32_t length = 0;
+    asn_error error;
+    if (!asn_buffer_append(frames, &length, LENGTH_SIZE) || !asn_encode(&bus_message_type, message, frames, &error) ||
+        frames->size - start - LENGTH_SIZE > LINK_MAX_MESSAGE) {
+        frames->size = start;
+        return false;
+    }
+    length = htobe32((uint32_t)(frames->size - start - LENGTH_SIZE));
+    memcpy(frames->data + start, &length, LENGTH_SIZE);
+    return true;
+}
+
+static bool takes_more(bus_link *link)
+{
+    if (!link)
+        return false;
+    if (link->queue.size >= link->limit)
+        link_close(link, "the peer does not read");
+    return !link->closing;
+}
+
+static bool note_queued(bus_link *link, bool queued)
+{
+    if (queued)
+        want_flush(link);
+    else
+        link_close(link, "a message could not be encoded");
+    return queued;
+}
+
+bool link_send(bus_link *link, const bus_message *message)
+{
+    return takes_more(link) && note_queued(link, link_frame(&link->queue, message));
+}
+
+bool link_send_frames(bus_link *link, const asn_buffer *frames)
+{
+    return takes_more(link) && note_queued(link, asn_buffer_append(&link->queue, frames->data, frames->size));
+}
+
+static void write_flight(bus_link *link)
+{
+    nng_iov rest = {link->flight.data + link->flight_sent, link->flight.size - link->flight_sent};
+    link->sending = SEND_IN_FLIGHT;
+    nng_aio_set_iov(link->writing, 1, &rest);
+    nng_stream_send(link->stream, link->writing);
+}
+
+/* On one of nng's threads. */
+static void on_write_done(void *argument)
+{
+    bus_link *link = argument;
+    bool whole =
+        !nng_aio_result(link->writing) && link->flight_sent + nng_aio_count(link->writing) == link->flight.size;
+    send_state expected = SEND_IN_FLIGHT;
+    if (!whole || !atomic_compare_exchange_strong(&link->sending, &expected, SEND_IDLE))
+        completion_post(&link->written);
+}
+
+static void after_write(completion *work)
+{
+    bus_link *link = CONTAINER_OF(work, bus_link, written);
+    if (nng_aio_result(link->writing)) {
+        link_close(link, "the peer has gone");
+        return;
+    }
+    link->flight_sent += nng_aio_count(link->writing);
+    if (link->flight_sent < link->flight.size)
+        write_flight(link);
+    else
+        link->sending = SEND_IDLE;
+    want_flush(link);
+}
+
+void link_flush(bus_link *link)
+{
+    forget_flush(link);
+    if (link->closing || !link->queue.size)
+        return;
+    send_state state = SEND_IN_FLIGHT;
+    if (atomic_compare_exchange_strong(&link->sending, &state, SEND_AWAITED) || state == SEND_AWAITED)
+        return;
+
+    asn_buffer spent = link->flight;
+    if (spent.capacity > LARGEST_KEPT_BUFFER)
+        asn_buffer_free(&spent);
+    spent.size = 0;
+    link->flight = link->queue;
+    link->flight_sent = 0;
+    link->queue = spent;
+    write_flight(link);
+    if (link->events->on_room)
+        link->events->on_room(link, link->user);
+}
+
+static void read_more(bus_link *link)
+{
+    if (!link->input.size && link->input.capacity > LARGEST_KEPT_BUFFER)
+        asn_buffer_free(&link->input);
+    if (!asn_buffer_reserve(&link->input, READ_SIZE)) {
+        link_close(link, "out of memory");
+        return;
+    }
+    nng_aio_set_iov(link->reading, 1, &(nng_iov){link->input.data + link->input.size, READ_SIZE});
+    nng_stream_recv(link->stream, link->reading);
+}
+
+static void deliver(bus_link *link, asn_octets frame)
+{
+    bus_message message;
+    asn_error error;
+    if (!asn_decode(&bus_message_type, frame, &link->hub->arena, &message, &error))
+        link_close(link, "the peer sent a malformed message");
+    else if (message.choice) /* else it is of a later release, and by the format's rules safe to skip */
+        link->events->on_message(link, &message, link->user);
+    asn_arena_reset(&link->hub->arena);
+}
+
+/* Handles what is first in `data`. Returns its size, or 0 if it is not yet whole. */
+static size_t consume(bus_link *link, const uint8_t *data, size_t size)
+{
+    if (!link->greeted) {
+        if (size < sizeof greeting)
+            return 0;
+        if (memcmp(data, greeting, sizeof greeting) != 0)
+            link_close(link, "the peer does not speak this version of Lyric's bus");
+        link->greeted = true;
+        return sizeof greeting;
+    }
+    uint32_t length;
+    if (size < LENGTH_SIZE)
+        return 0;
+    memcpy(&length, data, LENGTH_SIZE);
+    length = be32toh(length);
+    if (length > LINK_MAX_MESSAGE)
+        link_close(link, "the peer sent a message beyond the size limit");
+    if (link->closing || size - LENGTH_SIZE < length)
+        return 0;
+    deliver(link, (asn_octets){data + LENGTH_SIZE, length});
+    return LENGTH_SIZE + length;
+}
+
+static void after_read(completion *work)
+{
+    bus_link *link = CONTAINER_OF(work, bus_link, read);
+    if (nng_aio_result(link->reading)) {
+        link_close(link, "the peer has gone");
+        return;
+    }
+    asn_buffer *input = &link->input;
+    input->size += nng_aio_count(link->reading);
+    size_t used = 0;
+    for (size_t step = 1; step && !link->closing; used += step)
+        step = consume(link, input->data + used, input->size - used);
+    input->size -= used;
+    if (used)
+        memmove(input->data, input->data + used, input->size);
+    if (!link->closing)
+        read_more(link);
+}
+
+void link_free(bus_link *link)
+{
+    nng_stream_close(link->stream);
+    nng_aio *operations[] = {link->reading, link->writing};
+    for (size_t i = 0; i < COUNT_OF(operations); i++) {
+        if (operations[i])
+            nng_aio_stop(operations[i]);
+        nng_aio_free(operations[i]);
+    }
+    nng_stream_free(link->stream);
+    completion_cancel(&link->read);
+    completion_cancel(&link->written);
+    completion_cancel(&link->closed);
+    forget_flush(link);
+    DL_DELETE(link->hub->links, link);
+    asn_buffer_free(&link->input);
+    asn_buffer_free(&link->queue);
+    asn_buffer_free(&link->flight);
+    free(link);
+}
+
+static void after_close(completion *work)
+{
+    bus_link *link = CONTAINER_OF(work, bus_link, closed);
+    endpoint *origin = link->origin;
+    if (link->events->on_down)
+        link->events->on_down(link, link->closing, link->user);
+    link_free(link);
+    endpoint_link_ended(origin);
+}
+
+bool link_start(bus *hub, nng_stream *stream, endpoint *origin, const link_events *events, void *user)
+{
+    bus_link *link = malloc(sizeof *link);
+    if (!link) {
+        nng_stream_free(stream);
+        return false;
+    }
+    *link = (bus_link){
+        .hub = hub,
+        .origin = origin,
+        .events = events,
+        .user = user,
+        .stream = stream,
+        .read = {.hub = hub, .run = after_read},
+        .written = {.hub = hub, .run = after_write},
+        .closed = {.hub = hub, .run = after_close},
+        .limit = LINK_DEFAULT_LIMIT,
+    };
+    DL_APPEND(hub->links, link);
+    if (nng_aio_alloc(&link->reading, completion_post, &link->read) ||
+        nng_aio_alloc(&link->writing, on_write_done, link) ||
+        !asn_buffer_append(&link->queue, greeting, sizeof greeting)) {
+        link_free(link);
+        return false;
+    }
+    want_flush(link);
+    read_more(link);
+    if (events->on_up)
+        events->on_up(link, user);
+    return true;
+}

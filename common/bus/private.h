@@ -1,0 +1,41 @@
+/* What the bus's own files share. nng's threads touch only what is guarded by `lock`. */
+#pragma once
+
+#include <nng/nng.h>
+#include <pthread.h>
+
+#include "asn1/arena.h"
+#include "common/bus/bus.h"
+
+typedef struct endpoint endpoint;
+typedef struct completion completion;
+
+/* Work that has become ready for the loop's thread. */
+struct completion {
+    bus *hub;
+    void (*run)(completion *);
+    completion *prev, *next; /* guarded; prev is set while it waits to run */
+};
+
+struct bus {
+    timers *clock;
+    int wake_fd;
+    pthread_mutex_t lock;
+    completion *ready; /* guarded */
+    endpoint *endpoints;
+    bus_link *links;
+    bus_link *unflushed;
+    asn_arena arena; /* holds the message being delivered */
+};
+
+/* From any thread. Takes a completion, as an nng callback. */
+void completion_post(void *work);
+void completion_cancel(completion *work);
+
+/* Takes the stream, also when it fails. The endpoint is told with endpoint_link_ended. */
+bool link_start(bus *hub, nng_stream *stream, endpoint *origin, const link_events *events, void *user);
+void link_flush(bus_link *link);
+void link_free(bus_link *link);
+
+void endpoint_link_ended(endpoint *origin);
+void endpoint_free(endpoint *point);

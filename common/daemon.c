@@ -1,0 +1,86 @@
+#include "common/daemon.h"
+
+#include <stdlib.h>
+#include <sys/socket.h>
+#include <sys/stat.h>
+#include <sys/un.h>
+#include <unistd.h>
+
+#include "common/log.h"
+#include "common/options.h"
+#include "common/paths.h"
+#include "common/text.h"
+
+void daemon_fail(const problem *why)
+{
+    log_error(NULL, "%s", why->text);
+    /* Not exit(), whose handlers would run beside nng's threads. */
+    _Exit(EXIT_FAILURE);
+}
+
+static bool take_own_option(const daemon_process *process, const char *summary, const char *option, problem *why)
+{
+    if (strcmp(option, "--help") == 0 || strcmp(option, "-h") == 0)
+        printf("Usage: lyric-%s [OPTION]...\n%s\n`lyric up` runs all the daemons together.\n\n" SHARED_OPTIONS_HELP,
+               process->name, summary);
+    else if (strcmp(option, "--version") == 0)
+        printf("lyric-%s " LYRIC_RELEASE "\n", process->name);
+    else
+        return fail(why, "unknown option %s; see lyric-%s --help", option, process->name);
+    exit(EXIT_SUCCESS);
+}
+
+void daemon_open(daemon_process *process, const char *name, const char *summary, int argc, char **argv)
+{
+    problem why;
+    shared_options options;
+    process->name = name;
+    log_open(name, LOG_INFO);
+    if (!options_take_shared(&argc, argv, &options, &why) ||
+        (argc > 1 && !take_own_option(process, summary, argv[1], &why)) ||
+        !options_load_settings(&options, &process->config, &why)) {
+        log_error(NULL, "%s", why.text);
+        exit(EXIT_USAGE);
+    }
+    log_open(name, (log_level)process->config.log.level);
+    umask(S_IRWXG | S_IRWXO);
+    if (!path_prepare(process->config.dir, &why) ||
+        (process->pid_file = pid_file_claim(process->config.dir, name, &why)) < 0 || !loop_open(&process->loop, &why))
+        daemon_fail(&why);
+}
+
+void daemon_close(daemon_process *process)
+{
+    loop_close(&process->loop);
+    pid_file_release(process->config.dir, process->name, process->pid_file);
+}
+
+void daemon_listen(daemon_process *process, const char *socket, size_t max_links, const link_events *events, void *user)
+{
+    problem why;
+    char path[PATH_MAX];
+    path_in_run(process->config.dir, process->name, socket, path);
+    /* We hold the pid file, so a socket that is there was left by a crash. */
+    unlink(path);
+    if (!bus_listen(loop_bus(&process->loop), path, max_links, events, user, &why))
+        daemon_fail(&why);
+}
+
+void daemon_ready(void)
+{
+    static const char ready[] = "READY=1";
+    struct sockaddr_un address = {.sun_family = AF_UNIX};
+    const char *path = getenv("NOTIFY_SOCKET");
+    size_t size = path ? strlen(path) : 0;
+    if (!size || size >= sizeof address.sun_path)
+        return;
+    memcpy(address.sun_path, path, size);
+    if (*path == '@')
+        address.sun_path[0] = '\0';
+    int sender = socket(AF_UNIX, SOCK_DGRAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
+    if (sender < 0)
+        return;
+    sendto(sender, ready, strlen(ready), 0, (struct sockaddr *)&address,
+           (socklen_t)(offsetof(struct sockaddr_un, sun_path) + size));
+    close(sender);
+}

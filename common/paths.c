@@ -1,0 +1,94 @@
+#include "common/paths.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <pwd.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+enum { ROOM_FOR_FILE_NAMES = 256 };
+
+static const char *variable(const char *name)
+{
+    const char *value = getenv(name);
+    return value && *value ? value : NULL;
+}
+
+bool path_of_ric(const char *given, char dir[PATH_MAX], problem *why)
+{
+    const char *base = given ? given : variable("LYRIC_DIR");
+    const char *below = "";
+    if (!base && (base = variable("XDG_STATE_HOME")))
+        below = "/lyric";
+    if (!base) {
+        const struct passwd *account = variable("HOME") ? NULL : getpwuid(getuid());
+        base = account ? account->pw_dir : variable("HOME");
+        below = "/.local/state/lyric";
+    }
+    if (!base || !*base)
+        return fail(why, "no directory for the RIC: give --dir, or set LYRIC_DIR");
+
+    char current[PATH_MAX] = "";
+    if (*base != '/' && !getcwd(current, sizeof current))
+        return fail(why, "cannot tell the current directory: %s", strerror(errno));
+    int size = snprintf(dir, PATH_MAX, "%s%s%s%s", current, *current ? "/" : "", base, below);
+    return size < PATH_MAX - ROOM_FOR_FILE_NAMES || fail(why, "the directory's name is too long");
+}
+
+char *path_in_run(const char *dir, const char *owner, const char *suffix, char path[PATH_MAX])
+{
+    snprintf(path, PATH_MAX, "%s/run/%s.%s", dir, owner, suffix);
+    return path;
+}
+
+bool path_prepare(const char *dir, problem *why)
+{
+    char path[PATH_MAX];
+    snprintf(path, sizeof path, "%s/run/", dir);
+    for (char *slash = strchr(path + 1, '/'); slash; slash = strchr(slash + 1, '/')) {
+        *slash = '\0';
+        if (mkdir(path, S_IRWXU) != 0 && errno != EEXIST)
+            return fail(why, "cannot create %s: %s; choose another place with --dir", path, strerror(errno));
+        *slash = '/';
+    }
+    return true;
+}
+
+static bool still_named(int descriptor, const char *path)
+{
+    struct stat opened;
+    struct stat named;
+    return fstat(descriptor, &opened) == 0 && stat(path, &named) == 0 && opened.st_ino == named.st_ino;
+}
+
+int pid_file_claim(const char *dir, const char *owner, problem *why)
+{
+    char path[PATH_MAX];
+    path_in_run(dir, owner, "pid", path);
+    int descriptor = open(path, O_RDWR | O_CREAT | O_CLOEXEC, S_IRUSR | S_IWUSR);
+    if (descriptor < 0) {
+        fail(why, "cannot open %s: %s", path, strerror(errno));
+        return -1;
+    }
+    /* A holder that is leaving unlinks the file first, and a lock on that file would guard nothing. */
+    if (flock(descriptor, LOCK_EX | LOCK_NB) != 0 || !still_named(descriptor, path))
+        fail(why, "%s is already running on %s; stop it, or give this one a directory of its own with --dir", owner,
+             dir);
+    else if (ftruncate(descriptor, 0) != 0 || dprintf(descriptor, "%d\n", (int)getpid()) < 0)
+        fail(why, "cannot write %s: %s", path, strerror(errno));
+    else
+        return descriptor;
+    close(descriptor);
+    return -1;
+}
+
+void pid_file_release(const char *dir, const char *owner, int descriptor)
+{
+    char path[PATH_MAX];
+    unlink(path_in_run(dir, owner, "pid", path));
+    close(descriptor);
+}

@@ -1,0 +1,224 @@
+#include "common/settings.h"
+
+#include <arpa/inet.h>
+#include <ctype.h>
+#include <inttypes.h>
+#include <stdlib.h>
+#include <strings.h>
+
+#include "common/node_id.h"
+#include "common/text.h"
+
+typedef enum { NUMBER, SIZE, WORD, ADDRESSES, PLMN } setting_kind;
+
+typedef struct {
+    const char *name;
+    size_t offset;
+    setting_kind kind;
+    const char *fallback;
+    int64_t least, most; /* of a number or a size, or how many addresses */
+    const char *words;   /* separated by ", "; the value is the word's index */
+    const char *meaning;
+} setting;
+
+#define AT(field) #field, offsetof(settings, field)
+#define RANGE(least, most) least, most, NULL
+#define ONE_OF(words) 0, 0, words
+#define GIB (1024LL * MIB)
+
+static const setting table[] = {
+    {AT(ric.plmn), PLMN, "00101", RANGE(0, 0), "PLMN of the Global RIC ID"},
+    {AT(ric.id), NUMBER, "1", RANGE(0, 0xFFFFF), "Near-RT RIC ID of the Global RIC ID"},
+
+    {AT(e2.transport), WORD, "auto", ONE_OF("auto, kernel, raw, udp"),
+     "SCTP stack; auto is kernel if there is one, else udp"},
+    {AT(e2.address), ADDRESSES, "127.0.0.1", RANGE(1, 8), "Where nodes connect; 0.0.0.0 or :: is everywhere"},
+    {AT(e2.port), NUMBER, "36421", RANGE(1, 65535), "SCTP port"},
+    {AT(e2.udp_port), NUMBER, "0", RANGE(0, 65535), "UDP port of the udp transport; 0 is the number of e2.port"},
+    {AT(e2.max_message), SIZE, "1M", RANGE(KIB, 8LL * MIB), "Longest E2AP message, in either direction"},
+    {AT(e2.send_queue), SIZE, "2M", RANGE(KIB, GIB), "What may wait for a slow node; further requests are refused"},
+    {AT(e2.max_associations), NUMBER, "16384", RANGE(1, 1000000), "SCTP associations at one time"},
+    {AT(e2.max_nodes), NUMBER, "20000", RANGE(1, 1000000), "Nodes on record, connected or not"},
+    {AT(e2.max_pending), NUMBER, "4096", RANGE(1, 16384), "Controls and queries that await one node's answer"},
+    {AT(e2.heartbeat_ms), NUMBER, "2000", RANGE(50, 600000), "Time between SCTP heartbeats"},
+    {AT(e2.max_retransmits), NUMBER, "4", RANGE(1, 100),
+     "Unanswered heartbeats or retransmissions before a node is dead"},
+
+    {AT(timers.setup_ms), NUMBER, "30000", RANGE(10, 3600000),
+     "Time for a new association to send its E2 Setup Request"},
+    {AT(timers.create_ms), NUMBER, "5000", RANGE(10, 600000),
+     "TRICEVENTcreate: time for a node to answer a subscription"},
+    {AT(timers.delete_ms), NUMBER, "5000", RANGE(10, 600000), "TRICEVENTdelete: time for a node to answer a deletion"},
+    {AT(timers.control_ms), NUMBER, "2000", RANGE(1, 600000), "TRICcontrol, unless the xApp gives its own"},
+    {AT(timers.query_ms), NUMBER, "5000", RANGE(1, 600000), "TRICquery, unless the xApp gives its own"},
+
+    {AT(xapp.queue), SIZE, "8M", RANGE(4LL * KIB, GIB),
+     "Indications that may wait for a slow xApp; it is told of those dropped"},
+    {AT(xapp.lease_ms), NUMBER, "10000", RANGE(100, 3600000), "How long a vanished xApp keeps its subscriptions"},
+    {AT(xapp.max_count), NUMBER, "256", RANGE(1, 10000), "xApps at one time"},
+    {AT(xapp.max_subscriptions), NUMBER, "100000", RANGE(1, 10000000), "Subscriptions of one xApp"},
+
+    {AT(api.address), ADDRESSES, "127.0.0.1", RANGE(1, 1), "Where the REST API listens"},
+    {AT(api.port), NUMBER, "8080", RANGE(1, 65535), "TCP port of the REST API"},
+
+    {AT(log.level), WORD, "info", ONE_OF("error, warning, info, debug"), "Least important lines that are logged"},
+};
+
+static const char *size_text(int64_t bytes, char text[32])
+{
+    const char *unit = "KMG";
+    for (bytes /= KIB; bytes >= KIB; bytes /= KIB)
+        unit++;
+    snprintf(text, 32, "%" PRId64 "%c", bytes, *unit);
+    return text;
+}
+
+static const char *allowed_values(const setting *row, problem *wording)
+{
+    char least[32];
+    char most[32];
+    switch (row->kind) {
+    case NUMBER:
+        fail(wording, "%" PRId64 " to %" PRId64, row->least, row->most);
+        return wording->text;
+    case SIZE:
+        fail(wording, "%s to %s bytes", size_text(row->least, least), size_text(row->most, most));
+        return wording->text;
+    case WORD:
+        return row->words;
+    case ADDRESSES:
+        return row->most > 1 ? "IP addresses, with commas between" : "an IP address";
+    case PLMN:
+        break;
+    }
+    return "MCC and MNC, as 5 or 6 digits";
+}
+
+static bool parse_size(const setting *row, const char *value, int64_t *bytes)
+{
+    static const char *const units[][3] = {{"", "B", ""}, {"K", "KB", "KiB"}, {"M", "MB", "MiB"}, {"G", "GB", "GiB"}};
+    char digits[16];
+    size_t size = strspn(value, "0123456789");
+    const char *unit = value + size + strspn(value + size, " ");
+    int64_t count;
+    if (size >= sizeof digits || !text_to_integer(TEXT_COPY(digits, ((asn_text){value, size})), 0, row->most, &count))
+        return false;
+    for (size_t power = 0; power < COUNT_OF(units); power++, count *= KIB)
+        for (size_t i = 0; i < COUNT_OF(units[0]); i++)
+            if (strcasecmp(unit, units[power][i]) == 0) {
+                *bytes = count;
+                return count >= row->least && count <= row->most;
+            }
+    return false;
+}
+
+static bool parse_word(const char *words, const char *value, int64_t *index)
+{
+    for (int64_t i = 0; *words; i++) {
+        size_t size = strcspn(words, ",");
+        if (size == strlen(value) && strncasecmp(words, value, size) == 0) {
+            *index = i;
+            return true;
+        }
+        words += size + strspn(words + size, ", ");
+    }
+    return false;
+}
+
+/* Stores them with no spaces. */
+static bool parse_addresses(const setting *row, const char *value, char *list)
+{
+    int64_t count = 0;
+    for (char *end = list; *(value += strspn(value, ", \t")); value += strcspn(value, ", \t")) {
+        char address[INET6_ADDRSTRLEN + 1];
+        struct in6_addr parsed;
+        TEXT_COPY(address, ((asn_text){value, strcspn(value, ", \t")}));
+        if (++count > row->most ||
+            (inet_pton(AF_INET, address, &parsed) != 1 && inet_pton(AF_INET6, address, &parsed) != 1))
+            return false;
+        end += sprintf(end, "%s%s", count > 1 ? "," : "", address);
+    }
+    return count >= row->least;
+}
+
+static bool parse(const setting *row, const char *value, void *field)
+{
+    switch (row->kind) {
+    case NUMBER:
+        return text_to_integer(value, row->least, row->most, field);
+    case SIZE:
+        return parse_size(row, value, field);
+    case WORD:
+        return parse_word(row->words, value, field);
+    case ADDRESSES:
+        return parse_addresses(row, value, field);
+    case PLMN:
+        break;
+    }
+    return plmn_parse(value, field);
+}
+
+static bool assign(settings *config, const setting *row, const char *given, problem *why)
+{
+    asn_text trimmed = text_of(given + strspn(given, " \t"));
+    while (trimmed.size && isspace((unsigned char)trimmed.data[trimmed.size - 1]))
+        trimmed.size--;
+    if (trimmed.size >= 2 && trimmed.data[0] == '"' && trimmed.data[trimmed.size - 1] == '"')
+        trimmed = (asn_text){trimmed.data + 1, trimmed.size - 2};
+
+    char value[SETTING_TEXT_SIZE];
+    TEXT_COPY(value, trimmed);
+    if (trimmed.size < sizeof value && parse(row, value, (char *)config + row->offset))
+        return true;
+    problem wording;
+    return fail(why, "%s cannot be '%.80s'; it takes %s", row->name, value, allowed_values(row, &wording));
+}
+
+void settings_defaults(settings *config)
+{
+    *config = (settings){0};
+    for (size_t i = 0; i < COUNT_OF(table); i++)
+        parse(&table[i], table[i].fallback, (char *)config + table[i].offset);
+}
+
+bool settings_set(settings *config, const char *name, const char *value, problem *why)
+{
+    char shown[100];
+    suggestion search = {.typed = TEXT_COPY(shown, text_of(name))};
+    for (size_t i = 0; i < COUNT_OF(table); i++) {
+        if (strcasecmp(table[i].name, name) == 0)
+            return assign(config, &table[i], value, why);
+        suggestion_offer(&search, table[i].name);
+    }
+    return fail(why, "there is no setting %s%s; `lyric settings` lists them", shown, suggestion_hint(&search));
+}
+
+bool settings_read_environment(settings *config, problem *why)
+{
+    for (size_t i = 0; i < COUNT_OF(table); i++) {
+        char variable[100];
+        snprintf(variable, sizeof variable, "LYRIC_%s", table[i].name);
+        for (char *c = variable; *c; c++)
+            *c = (char)(*c == '.' ? '_' : toupper((unsigned char)*c));
+        const char *value = getenv(variable);
+        if (value && *value && !assign(config, &table[i], value, why))
+            return fail(why, "%s: %s", variable, why->text);
+    }
+    return true;
+}
+
+void settings_print_help(FILE *out)
+{
+    problem wording;
+    for (const setting *row = table; row < table + COUNT_OF(table); row++)
+        fprintf(out, "%s = %s\n    %s (%s)\n", row->name, row->fallback, row->meaning, allowed_values(row, &wording));
+}
+
+void settings_print_markdown(FILE *out)
+{
+    problem wording;
+    fputs("| Setting | Default | Takes | Meaning |\n|---|---|---|---|\n", out);
+    for (const setting *row = table; row < table + COUNT_OF(table); row++)
+        fprintf(out, "| `%s` | %s | %s | %s |\n", row->name, row->fallback, allowed_values(row, &wording),
+                row->meaning);
+}

@@ -1,0 +1,48 @@
+/* Every setting of every daemon. One table in settings.c gives the defaults, the checks and the reference. */
+#pragma once
+
+#include <limits.h>
+#include <stdio.h>
+
+#include "common/base.h"
+
+enum { SETTING_TEXT_SIZE = 512 };
+
+typedef struct {
+    char dir[PATH_MAX];
+    struct {
+        uint8_t plmn[3];
+        int64_t id;
+    } ric;
+    struct {
+        int64_t transport; /* a transport_kind */
+        char address[SETTING_TEXT_SIZE];
+        int64_t port, udp_port;
+        int64_t max_message, send_queue, max_associations, max_nodes, max_pending;
+        int64_t heartbeat_ms, max_retransmits;
+    } e2;
+    struct {
+        int64_t setup_ms, create_ms, delete_ms, control_ms, query_ms;
+    } timers;
+    struct {
+        int64_t queue, lease_ms, max_count, max_subscriptions;
+    } xapp;
+    struct {
+        char address[SETTING_TEXT_SIZE];
+        int64_t port;
+    } api;
+    struct {
+        int64_t level; /* a log_level */
+    } log;
+} settings;
+
+void settings_defaults(settings *config);
+/* `name` is "section.key". */
+bool settings_set(settings *config, const char *name, const char *value, problem *why);
+bool settings_read_file(settings *config, const char *path, problem *why);
+/* LYRIC_SECTION_KEY, for each setting. */
+bool settings_read_environment(settings *config, problem *why);
+
+void settings_print_help(FILE *out);
+/* The table of docs/settings.md. */
+void settings_print_markdown(FILE *out);

@@ -1,0 +1,138 @@
+#include "common/terms.h"
+
+#include "asn1/per.h"
+#include "common/containers.h"
+#include "common/log.h"
+#include "common/pdu.h"
+
+void terms_init(term_set *terms, const term_handlers *handlers, void *user)
+{
+    *terms = (term_set){.handlers = handlers, .user = user};
+    /* e2term has decoded the same bytes within its own limit. */
+    asn_arena_init(&terms->arena, SIZE_MAX);
+}
+
+void terms_free(term_set *terms)
+{
+    while (terms->links) {
+        term_link *term = terms->links;
+        DL_DELETE(terms->links, term);
+        free(term);
+    }
+    asn_arena_free(&terms->arena);
+}
+
+void arrival_answer(arrival *in, const e2ap_pdu *answer)
+{
+    asn_buffer scratch = {0};
+    asn_octets encoded = encode_value(&e2ap_pdu_type, answer, &scratch);
+    in->effect.has_pdu = encoded.size > 0;
+    if (in->effect.has_pdu)
+        in->effect.pdu = (asn_octets){must(asn_arena_copy(in->arena, encoded.data, encoded.size)), encoded.size};
+    asn_buffer_free(&scratch);
+}
+
+void arrival_refuse(arrival *in, e2ap_cause cause, const char *reason)
+{
+    log_warning(*in->node ? in->node : NULL, "%s from %.*s is refused: %s", pdu_name(&in->pdu),
+                TEXT_ARGS(in->received->peer), reason);
+    e2ap_pdu answer;
+    pdu_refusal(&in->pdu, cause, &answer);
+    arrival_answer(in, &answer);
+}
+
+void term_order(term_link *term, const char *node, int64_t epoch, const bus_effect *effect)
+{
+    link_send(term->link, &(bus_message){.choice = BUS_MESSAGE_ORDER, .order = {text_of(node), epoch, *effect}});
+}
+
+void term_send_pdu(term_link *term, const char *node, int64_t epoch, const e2ap_pdu *pdu)
+{
+    asn_buffer scratch = {0};
+    asn_octets encoded = encode_value(&e2ap_pdu_type, pdu, &scratch);
+    if (encoded.size)
+        term_order(term, node, epoch, &(bus_effect){.pdu = encoded, .has_pdu = true});
+    asn_buffer_free(&scratch);
+}
+
+static void take(term_set *terms, term_link *term, const bus_received *received)
+{
+    char node[NAME_SIZE];
+    problem fault;
+    arrival in = {
+        .term = term,
+        .received = received,
+        .node = received->has_node ? TEXT_COPY(node, received->node) : "",
+        .fault = received->has_fault ? TEXT_COPY(fault.text, received->fault) : NULL,
+        .arena = &terms->arena,
+    };
+    if (asn_decode(&e2ap_pdu_type, received->pdu, in.arena, &in.pdu, NULL) || in.fault)
+        terms->handlers->on_pdu(&in, terms->user);
+    link_send(term->link, &(bus_message){.choice = BUS_MESSAGE_TAKEN, .taken = {received->sequence, in.effect}});
+    asn_arena_reset(in.arena);
+}
+
+static void lose(term_set *terms, term_link *term)
+{
+    link_set_owner(term->link, NULL);
+    terms->handlers->on_lost(term, terms->user);
+    DL_DELETE(terms->links, term);
+    free(term);
+}
+
+static void greet(term_set *terms, bus_link *link, const bus_term_hello *hello)
+{
+    term_link *term;
+    DL_FOREACH (terms->links, term)
+        if (text_is(hello->name, term->name))
+            break;
+    if (term) {
+        link_close(term->link, "replaced by a newer link");
+        lose(terms, term);
+    }
+    term = NEW(term_link);
+    term->link = link;
+    TEXT_COPY(term->name, hello->name);
+    DL_APPEND(terms->links, term);
+    link_set_owner(link, term);
+}
+
+static void on_message(bus_link *link, const bus_message *message, void *user)
+{
+    term_set *terms = user;
+    term_link *term = link_owner(link);
+    if (!term && message->choice == BUS_MESSAGE_TERM_HELLO) {
+        greet(terms, link, &message->term_hello);
+        return;
+    }
+    switch (term ? message->choice : BUS_MESSAGE_NO_CHOICE) {
+    case BUS_MESSAGE_NODE_UP:
+        terms->handlers->on_node_up(term, &message->node_up, terms->user);
+        break;
+    case BUS_MESSAGE_NODE_DOWN:
+        terms->handlers->on_node_down(term, &message->node_down, terms->user);
+        break;
+    case BUS_MESSAGE_RECEIVED:
+        take(terms, term, &message->received);
+        break;
+    case BUS_MESSAGE_SYNCED:
+        if (terms->handlers->on_synced)
+            terms->handlers->on_synced(term, terms->user);
+        if (terms->on_informed)
+            terms->on_informed(terms->context);
+        break;
+    default:
+        link_close(link, "the peer is not an e2term");
+    }
+}
+
+static void on_down(bus_link *link, const char *reason, void *user)
+{
+    term_link *term = link_owner(link);
+    if (term) {
+        log_info(NULL, "the link with %s has ended: %s", term->name, reason);
+        lose(user, term);
+    }
+}
+
+const link_events term_link_events = {.on_message = on_message, .on_down = on_down};

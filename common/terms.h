@@ -1,0 +1,55 @@
+/* A manager's links with the e2terms. */
+#pragma once
+
+#include "asn1/arena.h"
+#include "common/bus/link.h"
+#include "common/text.h"
+
+/* Lives as long as its link. */
+typedef struct term_link {
+    bus_link *link;
+    char name[NAME_SIZE];
+    struct term_link *prev, *next;
+} term_link;
+
+/* A node's PDU. Unless the handler gives it an effect, it is taken without one. */
+typedef struct {
+    term_link *term;
+    const bus_received *received;
+    const char *node;  /* "" on an association that belongs to no node yet */
+    const char *fault; /* if set, the PDU is a malformed answer, and only its identifiers are of use */
+    e2ap_pdu pdu;
+    asn_arena *arena; /* emptied after the handler */
+    bus_effect effect;
+} arrival;
+
+typedef struct {
+    void (*on_node_up)(term_link *term, const bus_node_up *up, void *user);
+    void (*on_node_down)(term_link *term, const bus_node_down *down, void *user);
+    void (*on_pdu)(arrival *in, void *user);
+    void (*on_synced)(term_link *term, void *user); /* optional */
+    void (*on_lost)(term_link *term, void *user);
+} term_handlers;
+
+typedef struct {
+    const term_handlers *handlers;
+    void *user;
+    void (*on_informed)(void *context); /* optional: an e2term has stated its nodes */
+    void *context;
+    term_link *links;
+    asn_arena arena;
+} term_set;
+
+/* Takes a term_set as its `user`. */
+extern const link_events term_link_events;
+
+void terms_init(term_set *terms, const term_handlers *handlers, void *user);
+void terms_free(term_set *terms);
+
+/* Sets the PDU that goes back on the same association. */
+void arrival_answer(arrival *in, const e2ap_pdu *answer);
+/* Logs the reason, and answers with the procedure's failure message. */
+void arrival_refuse(arrival *in, e2ap_cause cause, const char *reason);
+
+void term_order(term_link *term, const char *node, int64_t epoch, const bus_effect *effect);
+void term_send_pdu(term_link *term, const char *node, int64_t epoch, const e2ap_pdu *pdu);

@@ -1,0 +1,45 @@
+#include "common/view.h"
+
+#include <stdlib.h>
+
+#include "asn1/hex.h"
+#include "asn1/value.h"
+#include "common/cause.h"
+#include "common/memory.h"
+#include "common/text.h"
+
+static json_t *string_taking(char *text)
+{
+    json_t *string = must(json_string(must(text)));
+    free(text);
+    return string;
+}
+
+json_t *view_text(asn_text text)
+{
+    return string_taking(text_printable(text, allocate(text.size + 1, 1), text.size + 1));
+}
+
+json_t *view_hex(asn_octets bytes)
+{
+    return string_taking(asn_hex_string(bytes));
+}
+
+json_t *view_time(int64_t unix_us)
+{
+    char text[TIME_TEXT_SIZE];
+    return json_string(time_text(unix_us, text));
+}
+
+json_t *view_cause(const e2ap_cause *cause)
+{
+    bool has_bytes = cause->choice == E2AP_CAUSE_SERVICE_LAYER;
+    return json_pack("{ss ss so*}", "group", cause_group_name(cause), "name", cause_name(cause), "service_layer",
+                     has_bytes ? view_hex(cause->service_layer.service_layer_cause) : NULL);
+}
+
+json_t *view_outcome(const bus_outcome *outcome)
+{
+    return json_pack("{ss so so*}", "result", asn_enum_name(&bus_status_type, outcome->status), "detail",
+                     view_text(outcome->text), "cause", outcome->has_cause ? view_cause(&outcome->cause) : NULL);
+}

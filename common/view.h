@@ -1,0 +1,13 @@
+/* Values as operators see them in JSON. Each returns a new reference. */
+#pragma once
+
+#include <jansson.h>
+
+#include "schema/bus.h"
+
+/* With '?' for all but printable ASCII. */
+json_t *view_text(asn_text text);
+json_t *view_hex(asn_octets bytes);
+json_t *view_time(int64_t unix_us);
+json_t *view_cause(const e2ap_cause *cause);
+json_t *view_outcome(const bus_outcome *outcome);

@@ -1,0 +1,20 @@
+/* How each daemon's link with an xApp begins and ends. */
+#pragma once
+
+#include "common/bus/link.h"
+#include "common/settings.h"
+#include "common/text.h"
+
+enum { SESSION_SIZE = 16 };
+
+/* Room for the links of xApps that are being turned away or replaced. */
+static inline size_t xapp_link_limit(const settings *config)
+{
+    return (size_t)config->xapp.max_count * 2 + 16;
+}
+
+/*
+ * Answers a link's first message, if it is a Hello, with Welcome or with Goodbye and the reason. `others` counts the
+ * xApps that the daemon serves besides this one.
+ */
+bool welcome_xapp(bus_link *link, const bus_hello *hello, size_t others, const settings *config);

@@ -1,0 +1,131 @@
+/* The nodes on record, and which of them are connected. */
+#include <sys/param.h>
+
+#include "e2mgr/e2mgr.h"
+
+node *node_find(const e2mgr *manager, asn_text name)
+{
+    node *known = NULL;
+    if (name.size)
+        HASH_FIND(hh, manager->nodes, name.data, name.size, known);
+    return known;
+}
+
+/* Encoded anew, so that padding and unknown extensions cannot make two nodes of one. */
+node *node_find_identity(const e2mgr *manager, const e2ap_global_e2_node_id *identity)
+{
+    asn_buffer scratch = {0};
+    asn_octets key = encode_value(&e2ap_global_e2_node_id_type, identity, &scratch);
+    node *known = NULL;
+    if (key.size)
+        HASH_FIND(by_key, manager->nodes_by_key, key.data, key.size, known);
+    asn_buffer_free(&scratch);
+    return known;
+}
+
+node *node_add(e2mgr *manager, const char *name, const e2ap_global_e2_node_id *identity)
+{
+    node *known = NEW(node);
+    known->manager = manager;
+    TEXT_COPY(known->name, text_of(name));
+    keep_value(&e2ap_global_e2_node_id_type, identity, &known->identity_memory, &known->identity);
+
+    asn_buffer scratch = {0};
+    known->key = encode_value(&e2ap_global_e2_node_id_type, identity, &scratch);
+    known->key.data = must(asn_arena_copy(&known->identity_memory, known->key.data, known->key.size));
+    asn_buffer_free(&scratch);
+
+    HASH_ADD_STR(manager->nodes, name, known);
+    HASH_ADD_KEYPTR(by_key, manager->nodes_by_key, known->key.data, known->key.size, known);
+    manager->nodes_sorted = false;
+    return known;
+}
+
+void node_free(node *known)
+{
+    e2mgr *manager = known->manager;
+    watchers_forget(known);
+    HASH_DEL(manager->nodes, known);
+    HASH_DELETE(by_key, manager->nodes_by_key, known);
+    asn_arena_free(&known->identity_memory);
+    asn_arena_free(&known->functions_memory);
+    asn_arena_free(&known->components_memory);
+    asn_arena_free(&known->associations_memory);
+    free(known);
+}
+
+int64_t node_next_epoch(node *known)
+{
+    /* From the clock, so that an epoch is new even to a node that was removed, or whose record is from a backup. */
+    known->last_epoch = MAX(known->last_epoch + 1, unix_microseconds());
+    store_node(known);
+    return known->last_epoch;
+}
+
+bus_context node_context(const node *known, int64_t epoch, asn_arena *arena)
+{
+    bus_context context = {.name = text_of(known->name), .epoch = epoch};
+    ARENA_LIST(arena, context.functions, known->functions.count);
+    ASN_EACH (function, known->functions)
+        context.functions.items[context.functions.count++] =
+            (e2ap_ran_function_id_item){function->ran_function_id, function->ran_function_revision};
+    return context;
+}
+
+static void close_at(term_link *term, const char *name, int64_t epoch, const char *reason)
+{
+    log_warning(name, "closing its association at %s: %s", term->name, reason);
+    term_order(term, name, epoch, &(bus_effect){.close = text_of(reason), .has_close = true});
+}
+
+void node_disconnect(node *known, const char *reason)
+{
+    log_info(known->name, "disconnected: %s", reason);
+    known->term = NULL;
+    known->since_us = unix_microseconds();
+    known->associations.count = 0;
+    watchers_tell(known);
+}
+
+void node_on_up(term_link *term, const bus_node_up *up, void *user)
+{
+    char name[NAME_SIZE];
+    TEXT_COPY(name, up->context.name);
+    node *known = node_find(user, up->context.name);
+    if (!known) {
+        close_at(term, name, up->context.epoch, "it is not on record, and must set up again");
+        return;
+    }
+    if (known->term && known->term != term) {
+        if (known->epoch > up->context.epoch) {
+            close_at(term, name, up->context.epoch, "it has moved to another e2term");
+            return;
+        }
+        close_at(known->term, name, known->epoch, "it has moved to another e2term");
+    }
+    if (!known->term && up->associations.count) {
+        log_info(name, "connected from %.*s, with %zu RAN functions", TEXT_ARGS(up->associations.items[0].peer),
+                 known->functions.count);
+        known->since_us = known->set_up_us;
+    }
+    known->term = term;
+    known->epoch = up->context.epoch;
+    known->last_epoch = MAX(known->last_epoch, known->epoch);
+    keep_value(&bus_associations_type, &up->associations, &known->associations_memory, &known->associations);
+    watchers_tell(known);
+}
+
+void node_on_down(term_link *term, const bus_node_down *down, void *user)
+{
+    problem reason;
+    node *known = node_find(user, down->name);
+    if (known && known->term == term)
+        node_disconnect(known, TEXT_COPY(reason.text, down->reason));
+}
+
+void nodes_on_term_lost(term_link *term, void *user)
+{
+    EACH_HASHED (known, ((e2mgr *)user)->nodes)
+        if (known->term == term)
+            node_disconnect(known, "its e2term has gone");
+}

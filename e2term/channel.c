@@ -1,0 +1,186 @@
+/* The way to one xApp. At most xapp.queue bytes of indications wait in it; each one beyond is counted, and told. */
+#include "e2term/e2term.h"
+
+/* Results are never dropped. An xApp that leaves this many bytes of them unread loses its link. */
+enum { ROOM_FOR_RESULTS = 32 * MIB };
+
+typedef struct {
+    int64_t handle, count;
+    UT_hash_handle hh;
+} loss;
+
+struct channel {
+    e2term *term;
+    uint8_t session[SESSION_SIZE];
+    char name[NAME_SIZE];
+    bus_link *link;
+    asn_buffer backlog; /* while there is no link: a route may arrive before its xApp does */
+    loss *losses;       /* not yet told */
+    size_t references;  /* the link is one */
+    UT_hash_handle hh;
+};
+
+const char *channel_name(const channel *xapp)
+{
+    return xapp->name;
+}
+
+static channel *find(const e2term *term, asn_octets session)
+{
+    channel *xapp;
+    HASH_FIND(hh, term->channels, session.data, SESSION_SIZE, xapp);
+    return xapp;
+}
+
+channel *channel_acquire(e2term *term, asn_octets session)
+{
+    channel *xapp = find(term, session);
+    if (!xapp) {
+        xapp = NEW(channel);
+        *xapp = (channel){.term = term, .name = "an absent xApp"};
+        memcpy(xapp->session, session.data, SESSION_SIZE);
+        HASH_ADD(hh, term->channels, session, SESSION_SIZE, xapp);
+    }
+    channel_retain(xapp);
+    return xapp;
+}
+
+void channel_retain(channel *xapp)
+{
+    xapp->references++;
+}
+
+static void tell_losses(channel *xapp)
+{
+    EACH_HASHED (lost, xapp->losses) {
+        link_send(xapp->link, &(bus_message){.choice = BUS_MESSAGE_DROPPED, .dropped = {lost->handle, lost->count}});
+        HASH_DEL(xapp->losses, lost);
+        free(lost);
+    }
+}
+
+static void destroy(channel *xapp)
+{
+    xapp->link = NULL;
+    tell_losses(xapp);
+    asn_buffer_free(&xapp->backlog);
+    HASH_DEL(xapp->term->channels, xapp);
+    free(xapp);
+}
+
+void channel_release(channel *xapp)
+{
+    if (--xapp->references == 0)
+        destroy(xapp);
+}
+
+void channels_free(e2term *term)
+{
+    EACH_HASHED (xapp, term->channels)
+        destroy(xapp);
+}
+
+static void count_loss(channel *xapp, int64_t handle)
+{
+    loss *lost;
+    HASH_FIND(hh, xapp->losses, &handle, sizeof handle, lost);
+    if (!lost) {
+        if (!xapp->losses)
+            log_warning(xapp->name, "xapp.queue is full; indications are dropped until the xApp catches up");
+        /* Only an xApp that keeps subscribing anew and never reads gets here. */
+        if (HASH_COUNT(xapp->losses) >= 2 * (size_t)xapp->term->config->xapp.max_subscriptions) {
+            if (xapp->link)
+                link_close(xapp->link, "the peer does not read");
+            return;
+        }
+        lost = NEW(loss);
+        lost->handle = handle;
+        HASH_ADD(hh, xapp->losses, handle, sizeof handle, lost);
+    }
+    lost->count++;
+}
+
+void channel_send_indication(channel *xapp, const bus_message *indication)
+{
+    size_t waiting = xapp->link ? link_queued(xapp->link) : xapp->backlog.size;
+    bool queued = waiting < (size_t)xapp->term->config->xapp.queue &&
+                  (xapp->link ? link_send(xapp->link, indication) : link_frame(&xapp->backlog, indication));
+    if (!queued)
+        count_loss(xapp, indication->indication.handle);
+}
+
+void channel_send_result(channel *xapp, const bus_result *result)
+{
+    link_send(xapp->link, &(bus_message){.choice = BUS_MESSAGE_RESULT, .result = *result});
+}
+
+static void unlink_channel(channel *xapp)
+{
+    link_set_owner(xapp->link, NULL);
+    xapp->link = NULL;
+    xapp->term->linked_channels--;
+    channel_release(xapp);
+}
+
+static void greet(e2term *term, bus_link *link, const bus_hello *hello)
+{
+    const channel *earlier = find(term, hello->session);
+    if (!welcome_xapp(link, hello, term->linked_channels - (earlier && earlier->link), term->config))
+        return;
+    channel *xapp = channel_acquire(term, hello->session);
+    if (xapp->link) {
+        link_close(xapp->link, "replaced by a newer link");
+        unlink_channel(xapp);
+    }
+    xapp->link = link;
+    term->linked_channels++;
+    TEXT_COPY(xapp->name, hello->name);
+    link_set_owner(link, xapp);
+    link_set_limit(link, (size_t)term->config->xapp.queue + ROOM_FOR_RESULTS);
+    if (xapp->backlog.size)
+        link_send_frames(link, &xapp->backlog);
+    asn_buffer_free(&xapp->backlog);
+    tell_losses(xapp);
+}
+
+static void on_message(bus_link *link, const bus_message *message, void *user)
+{
+    channel *xapp = link_owner(link);
+    if (!xapp) {
+        if (message->choice == BUS_MESSAGE_HELLO)
+            greet(user, link, &message->hello);
+        return;
+    }
+    switch (message->choice) {
+    case BUS_MESSAGE_CONTROL:
+        control_start(user, xapp, &message->control);
+        break;
+    case BUS_MESSAGE_QUERY:
+        query_start(user, xapp, &message->query);
+        break;
+    case BUS_MESSAGE_GOODBYE:
+        link_close(link, "it has closed");
+        break;
+    default:
+        link_close(link, "it sent what an xApp may not send");
+    }
+}
+
+static void on_room(bus_link *link, void *user)
+{
+    (void)user;
+    if (link_owner(link))
+        tell_losses(link_owner(link));
+}
+
+static void on_down(bus_link *link, const char *reason, void *user)
+{
+    (void)user;
+    channel *xapp = link_owner(link);
+    if (xapp) {
+        log_debug(xapp->name, "the link has ended: %s", reason);
+        unlink_channel(xapp);
+    }
+}
+
+const link_events channel_events = {.on_message = on_message, .on_room = on_room, .on_down = on_down};

@@ -1,0 +1,27 @@
+#include "e2term/e2term.h"
+
+/* No list of E2AP has items that take more than this many times their encoding. */
+enum { DECODED_PER_BYTE = 32 };
+
+void e2term_init(e2term *term, const settings *config, timers *clock)
+{
+    *term = (e2term){
+        .name = "e2term",
+        .config = config,
+        .clock = clock,
+        .e2mgr = {.term = term, .name = "e2mgr"},
+        .submgr = {.term = term, .name = "submgr"},
+    };
+    asn_arena_init(&term->arena, (size_t)config->e2.max_message * DECODED_PER_BYTE + MIB);
+}
+
+void e2term_free(e2term *term)
+{
+    EACH_LISTED (remote, term->peers) {
+        node_lose_peer(remote, "e2term is stopping");
+        peer_free(remote);
+    }
+    channels_free(term);
+    asn_arena_free(&term->arena);
+    asn_buffer_free(&term->scratch);
+}

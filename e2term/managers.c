@@ -1,0 +1,170 @@
+/* The links with e2mgr and submgr. What a node sends for them is held until they have taken it, across their restarts.
+ */
+#include "common/cause.h"
+#include "e2term/e2term.h"
+
+enum { MAX_HELD_PER_PEER = 1024, HELD_MESSAGES_WORTH = 4, MAX_HELD_BYTES = 32 * MIB };
+
+struct held {
+    int64_t sequence;
+    manager *owner;
+    peer *from;
+    e2ap_message_kind kind;
+    asn_buffer frame;
+    UT_hash_handle hh;
+    held *prev, *next; /* of the peer */
+};
+
+static size_t cost_of(const held *message)
+{
+    return sizeof *message + message->frame.capacity;
+}
+
+static void release(held *message)
+{
+    HASH_DEL(message->owner->holding, message);
+    DL_DELETE(message->from->holding, message);
+    message->owner->held_bytes -= cost_of(message);
+    message->from->held_bytes -= cost_of(message);
+    message->from->held_count--;
+    asn_buffer_free(&message->frame);
+    free(message);
+}
+
+void managers_forget(peer *remote)
+{
+    EACH_LISTED (message, remote->holding)
+        release(message);
+}
+
+static bool has_room(const manager *owner, const peer *from)
+{
+    return from->held_count < MAX_HELD_PER_PEER && owner->held_bytes < MAX_HELD_BYTES &&
+           from->held_bytes < (size_t)owner->term->config->e2.max_message * HELD_MESSAGES_WORTH + MIB;
+}
+
+void manager_forward(manager *owner, const inbound *in)
+{
+    peer *from = in->from;
+    /* A setup voids all before it. Above all, a node that repeats its request must not get two responses. */
+    if (in->pdu.kind == E2AP_E2_SETUP_REQUEST)
+        managers_forget(from);
+    if (!has_room(owner, from)) {
+        errors_refuse(in, CAUSE_MISC(CONTROL_PROCESSING_OVERLOAD), "too many messages wait for a manager");
+        return;
+    }
+
+    held *message = NEW(held);
+    *message = (held){.sequence = ++owner->term->last_sequence, .owner = owner, .from = from, .kind = in->pdu.kind};
+    bus_received received = {
+        .sequence = message->sequence,
+        .node = text_of(peer_name(from)),
+        .has_node = from->node != NULL,
+        .epoch = from->node ? from->node->context.epoch : 0,
+        .peer = text_of(from->address),
+        .ppid = from->ppid,
+        .pdu = in->bytes,
+        .has_fault = in->fault != NULL,
+    };
+    problem fault;
+    if (in->fault)
+        received.fault = text_of(TEXT_COPY(fault.text, text_of(in->fault)));
+    if (!link_frame(&message->frame, &(bus_message){.choice = BUS_MESSAGE_RECEIVED, .received = received}))
+        out_of_memory();
+
+    HASH_ADD(hh, owner->holding, sequence, sizeof message->sequence, message);
+    DL_APPEND(from->holding, message);
+    owner->held_bytes += cost_of(message);
+    from->held_bytes += cost_of(message);
+    from->held_count++;
+    link_send_frames(owner->link, &message->frame);
+}
+
+static void close_node(node *known, const bus_effect *effect)
+{
+    problem reason;
+    node_close(known, true, TEXT_COPY(reason.text, effect->close));
+}
+
+static void on_taken(manager *owner, const bus_taken *taken)
+{
+    held *message;
+    HASH_FIND(hh, owner->holding, &taken->sequence, sizeof taken->sequence, message);
+    if (!message)
+        return;
+    peer *from = message->from;
+    bool is_setup = message->kind == E2AP_E2_SETUP_REQUEST;
+    release(message);
+
+    const bus_effect *effect = &taken->effect;
+    if (effect->has_context && is_setup)
+        node_set_up(from, &effect->context);
+    else if (effect->has_context && from->node)
+        node_update(from->node, &effect->context);
+    if (effect->has_pdu)
+        peer_send(from, effect->pdu);
+    if (effect->has_close && from->node)
+        close_node(from->node, effect);
+}
+
+static node *node_in_epoch(e2term *term, asn_text name, int64_t epoch)
+{
+    node *known = node_find(term, name);
+    return known && known->context.epoch == epoch ? known : NULL;
+}
+
+static void on_order(e2term *term, const bus_order *order)
+{
+    node *known = node_in_epoch(term, order->node, order->epoch);
+    if (!known)
+        return;
+    if (order->effect.has_context)
+        node_update(known, &order->effect.context);
+    if (order->effect.has_pdu)
+        node_send(known, order->effect.pdu);
+    if (order->effect.has_close)
+        close_node(known, &order->effect);
+}
+
+static void on_message(bus_link *link, const bus_message *message, void *user)
+{
+    manager *owner = user;
+    node *known;
+    switch (message->choice) {
+    case BUS_MESSAGE_TAKEN:
+        on_taken(owner, &message->taken);
+        break;
+    case BUS_MESSAGE_ORDER:
+        on_order(owner->term, &message->order);
+        break;
+    case BUS_MESSAGE_ROUTE:
+        if ((known = node_in_epoch(owner->term, message->route.node, message->route.epoch)))
+            routes_set(known, &message->route);
+        break;
+    default:
+        link_close(link, "the peer is not a manager");
+    }
+}
+
+static void on_up(bus_link *link, void *user)
+{
+    manager *owner = user;
+    owner->link = link;
+    link_set_limit(link, (size_t)LINK_DEFAULT_LIMIT + MAX_HELD_BYTES);
+    link_send(link, &(bus_message){.choice = BUS_MESSAGE_TERM_HELLO, .term_hello.name = text_of(owner->term->name)});
+    EACH_HASHED (known, owner->term->nodes)
+        node_announce(known, link);
+    link_send(link, &(bus_message){.choice = BUS_MESSAGE_SYNCED});
+    EACH_HASHED (message, owner->holding)
+        link_send_frames(link, &message->frame);
+}
+
+static void on_down(bus_link *link, const char *reason, void *user)
+{
+    (void)link;
+    manager *owner = user;
+    owner->link = NULL;
+    log_info(NULL, "the link with %s has ended: %s; its messages are held", owner->name, reason);
+}
+
+const link_events manager_events = {.on_up = on_up, .on_message = on_message, .on_down = on_down};

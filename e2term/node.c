@@ -1,0 +1,119 @@
+/* The nodes that are set up, and what the managers are told of them. */
+#include <sys/param.h>
+
+#include "e2term/e2term.h"
+
+node *node_find(e2term *term, asn_text name)
+{
+    node *known;
+    HASH_FIND(hh, term->nodes, name.data, name.size, known);
+    return known;
+}
+
+bool node_has_function(const node *known, int64_t function)
+{
+    ASN_EACH (offered, known->context.functions)
+        if (offered->ran_function_id == function)
+            return true;
+    return false;
+}
+
+void node_announce(const node *known, bus_link *link)
+{
+    bus_association associations[MAX_NODE_ASSOCIATIONS];
+    char locals[MAX_NODE_ASSOCIATIONS][ADDRESS_TEXT_SIZE];
+    size_t count = 0;
+    for (const peer *remote = known->peers; remote; remote = remote->next_of_node, count++)
+        associations[count] = (bus_association){
+            .peer = text_of(remote->address),
+            .local = text_of(address_text(association_local(remote->assoc), locals[count])),
+            .streams = association_streams(remote->assoc),
+        };
+    link_send(link, &(bus_message){.choice = BUS_MESSAGE_NODE_UP, .node_up = {known->context, {associations, count}}});
+}
+
+static void announce(const node *known)
+{
+    node_announce(known, known->term->submgr.link);
+    node_announce(known, known->term->e2mgr.link);
+}
+
+static void add_peer(node *known, peer *remote)
+{
+    remote->node = known;
+    timer_stop(known->term->clock, &remote->setup_deadline);
+    DL_APPEND2(known->peers, remote, prev_of_node, next_of_node);
+}
+
+static void forget(node *known, const char *reason)
+{
+    e2term *term = known->term;
+    bus_message down = {.choice = BUS_MESSAGE_NODE_DOWN,
+                        .node_down = {text_of(known->name), known->context.epoch, text_of(reason)}};
+    link_send(term->submgr.link, &down);
+    link_send(term->e2mgr.link, &down);
+    requests_abort(known, "went down");
+    routes_clear(known);
+    HASH_DEL(term->nodes, known);
+    asn_arena_free(&known->memory);
+    free(known);
+}
+
+static void remove_peer(peer *remote)
+{
+    DL_DELETE2(remote->node->peers, remote, prev_of_node, next_of_node);
+    remote->node = NULL;
+}
+
+void node_lose_peer(peer *remote, const char *reason)
+{
+    node *known = remote->node;
+    if (!known)
+        return;
+    remove_peer(remote);
+    if (!known->peers)
+        forget(known, reason);
+}
+
+void node_close(node *known, bool gently, const char *reason)
+{
+    EACH_LINKED (remote, known->peers, next_of_node) {
+        remove_peer(remote);
+        peer_close(remote, gently, reason);
+    }
+    forget(known, reason);
+}
+
+void node_set_up(peer *remote, const bus_context *context)
+{
+    e2term *term = remote->term;
+    node_lose_peer(remote, "it has sent a new E2 Setup");
+    node *known = node_find(term, context->name);
+    if (known)
+        node_close(known, false, "it has returned on a new association");
+
+    known = NEW(node);
+    known->term = term;
+    TEXT_COPY(known->name, context->name);
+    keep_value(&bus_context_type, context, &known->memory, &known->context);
+    HASH_ADD_STR(term->nodes, name, known);
+    add_peer(known, remote);
+    announce(known);
+}
+
+void node_update(node *known, const bus_context *context)
+{
+    int64_t epoch = MAX(known->context.epoch, context->epoch);
+    if (epoch != known->context.epoch) {
+        requests_abort(known, "was reset");
+        routes_clear(known);
+    }
+    keep_value(&bus_context_type, context, &known->memory, &known->context);
+    known->context.epoch = epoch;
+    announce(known);
+}
+
+transport_outcome node_send(node *known, asn_octets pdu)
+{
+    return peer_send(known->peers, pdu);
+}

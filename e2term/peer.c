@@ -1,0 +1,106 @@
+/* The life of an association. */
+#include "common/cause.h"
+#include "e2term/e2term.h"
+
+enum { E2AP_PPID = 70, GLOBAL_STREAM = 0, SERVICE_STREAM = 1 };
+
+const char *peer_name(const peer *remote)
+{
+    return remote->node ? remote->node->name : remote->address;
+}
+
+transport_outcome peer_send(peer *remote, asn_octets pdu)
+{
+    /* E2GAP 6.2. An association with one stream gets everything on that one. */
+    uint16_t stream = pdu_is_global(pdu_peek_kind(pdu)) ? GLOBAL_STREAM : SERVICE_STREAM;
+    transport_outcome outcome =
+        association_send(remote->assoc, &(transport_message){pdu.data, pdu.size, stream, E2AP_PPID});
+    if (outcome == TRANSPORT_FULL)
+        log_warning(peer_name(remote), "%s is not sent: the node does not read, and e2.send_queue is full",
+                    e2ap_messages[pdu_peek_kind(pdu)].name);
+    return outcome;
+}
+
+transport_outcome peer_send_pdu(peer *remote, const e2ap_pdu *pdu)
+{
+    asn_octets encoded = encode_value(&e2ap_pdu_type, pdu, &remote->term->scratch);
+    return encoded.size ? peer_send(remote, encoded) : TRANSPORT_CLOSED;
+}
+
+void peer_close(peer *remote, bool gently, const char *reason)
+{
+    remote->closing = true;
+    timer_stop(remote->term->clock, &remote->setup_deadline);
+    managers_forget(remote);
+    node_lose_peer(remote, reason);
+    if (gently)
+        association_close(remote->assoc);
+    else
+        association_abort(remote->assoc);
+}
+
+void peer_free(peer *remote)
+{
+    timer_stop(remote->term->clock, &remote->setup_deadline);
+    managers_forget(remote);
+    DL_DELETE(remote->term->peers, remote);
+    free(remote);
+}
+
+static void on_setup_overdue(timer *deadline)
+{
+    peer *remote = CONTAINER_OF(deadline, peer, setup_deadline);
+    /* The delay is ours if e2mgr has yet to answer, and some nodes never connect a second time. */
+    if (remote->holding) {
+        timer_start(remote->term->clock, deadline, (uint64_t)remote->term->config->timers.setup_ms, on_setup_overdue);
+        return;
+    }
+    log_warning(remote->address, "closing the association: no E2 Setup within timers.setup_ms");
+    peer_close(remote, false, "");
+}
+
+static void on_up(association *assoc, void *user)
+{
+    e2term *term = user;
+    peer *remote = NEW(peer);
+    *remote = (peer){.term = term, .assoc = assoc};
+    address_text(association_peer(assoc), remote->address);
+    association_set_owner(assoc, remote);
+    DL_APPEND(term->peers, remote);
+    timer_start(term->clock, &remote->setup_deadline, (uint64_t)term->config->timers.setup_ms, on_setup_overdue);
+    log_debug(remote->address, "association is up");
+}
+
+static void on_message(association *assoc, const transport_message *message, void *user)
+{
+    (void)user;
+    peer *remote = association_owner(assoc);
+    remote->ppid = message->ppid;
+    if (!remote->closing)
+        inbound_handle(remote, (asn_octets){message->data, message->size});
+}
+
+static void on_oversize(association *assoc, size_t size, void *user)
+{
+    (void)user;
+    peer *remote = association_owner(assoc);
+    log_warning(peer_name(remote), "a message of %zu bytes is skipped: e2.max_message is %lld", size,
+                (long long)remote->term->config->e2.max_message);
+    errors_send(remote,
+                &(e2ap_pdu){.kind = E2AP_ERROR_INDICATION,
+                            .error_indication = {.cause = CAUSE_SERVICE(RIC_RESOURCE_LIMIT), .has_cause = true}});
+}
+
+static void on_down(association *assoc, const char *reason, void *user)
+{
+    (void)user;
+    peer *remote = association_owner(assoc);
+    if (!remote)
+        return;
+    log_debug(remote->address, "association is down: %s", reason);
+    node_lose_peer(remote, reason);
+    peer_free(remote);
+}
+
+const transport_events peer_events = {
+    .on_up = on_up, .on_message = on_message, .on_oversize = on_oversize, .on_down = on_down};

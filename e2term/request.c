@@ -1,0 +1,156 @@
+/* What Control and Query share: a RIC Request ID, a timer, and exactly one result. */
+#include "e2term/e2term.h"
+
+/* How long the ID of a request that timed out stays unused, so that a late answer meets no other request. */
+enum { QUARANTINE_MS = 60000, MAX_IDS_IN_USE = 24576 };
+
+struct request {
+    uint16_t id;
+    node *node;
+    const request_kind *kind;
+    int64_t function, timeout_ms;
+    channel *xapp;  /* NULL once it has its result */
+    int64_t number; /* the xApp's own */
+    timer deadline;
+    UT_hash_handle hh;
+};
+
+static request *find(const node *known, uint16_t id)
+{
+    request *open;
+    HASH_FIND(hh, known->requests, &id, sizeof id, open);
+    return open;
+}
+
+static void conclude(request *open, bus_result result)
+{
+    if (!open->xapp)
+        return;
+    result.request = open->number;
+    channel_send_result(open->xapp, &result);
+    channel_release(open->xapp);
+    open->xapp = NULL;
+    open->node->awaited--;
+}
+
+static void destroy(request *open)
+{
+    timer_stop(open->node->term->clock, &open->deadline);
+    HASH_DEL(open->node->requests, open);
+    free(open);
+}
+
+static void on_quarantine_over(timer *deadline)
+{
+    destroy(CONTAINER_OF(deadline, request, deadline));
+}
+
+static void on_timeout(timer *deadline)
+{
+    request *open = CONTAINER_OF(deadline, request, deadline);
+    node *known = open->node;
+    log_warning(known->name, "did not answer %s of %s", open->kind->title, channel_name(open->xapp));
+    conclude(open, (bus_result){.outcome = *OUTCOME(BUS_STATUS_TIMEOUT, NULL, "%s did not answer %s within %lld ms",
+                                                    known->name, open->kind->title, (long long)open->timeout_ms)});
+    timer_start(known->term->clock, deadline, QUARANTINE_MS, on_quarantine_over);
+    if (open->kind->on_timeout)
+        open->kind->on_timeout(known, open->id, open->function);
+}
+
+void requests_abort(node *known, const char *event)
+{
+    EACH_HASHED (open, known->requests) {
+        conclude(open, (bus_result){.outcome = *OUTCOME(BUS_STATUS_NODE_DOWN, NULL, "%s %s before it answered %s",
+                                                        known->name, event, open->kind->title)});
+        destroy(open);
+    }
+}
+
+static uint16_t next_id(node *known)
+{
+    do
+        known->last_request_id = known->last_request_id < FIRST_E2TERM_ID || known->last_request_id == LAST_E2TERM_ID
+                                     ? FIRST_E2TERM_ID
+                                     : known->last_request_id + 1;
+    while (find(known, known->last_request_id));
+    return known->last_request_id;
+}
+
+static bus_outcome transmit(problem *wording, node *known, const request_kind *kind, const bus_target *target,
+                            e2ap_pdu *pdu)
+{
+    if (!known)
+        return outcome_of(wording, BUS_STATUS_NODE_DOWN, NULL, "%.*s is not connected", TEXT_ARGS(target->node));
+    const settings *config = known->term->config;
+    if (!node_has_function(known, target->function))
+        return outcome_of(wording, BUS_STATUS_UNKNOWN_FUNCTION, NULL, "%s has no RAN function %d", known->name,
+                          (int)target->function);
+    if (known->awaited >= (size_t)config->e2.max_pending || HASH_COUNT(known->requests) >= MAX_IDS_IN_USE)
+        return outcome_of(wording, BUS_STATUS_BUSY, NULL, "%s has too many requests unanswered (e2.max_pending)",
+                          known->name);
+
+    *(e2ap_ric_request_id *)asn_pdu_set_ie(&e2ap_pdu_type, pdu, E2AP_IE_RIC_REQUEST_ID) = request_id_of(next_id(known));
+    *(int64_t *)asn_pdu_set_ie(&e2ap_pdu_type, pdu, E2AP_IE_RAN_FUNCTION_ID) = target->function;
+    asn_octets encoded = encode_value(&e2ap_pdu_type, pdu, &known->term->scratch);
+    if (!encoded.size || encoded.size > (size_t)config->e2.max_message)
+        return outcome_of(wording, BUS_STATUS_INVALID, NULL, "%s is longer than e2.max_message, %lld bytes",
+                          kind->title, (long long)config->e2.max_message);
+    switch (node_send(known, encoded)) {
+    case TRANSPORT_FULL:
+        return outcome_of(wording, BUS_STATUS_BUSY, NULL, "%s does not read, and e2.send_queue is full", known->name);
+    case TRANSPORT_CLOSED:
+        return outcome_of(wording, BUS_STATUS_NODE_DOWN, NULL, "%s is going down", known->name);
+    default:
+        return (bus_outcome){.status = BUS_STATUS_OK};
+    }
+}
+
+void request_start(e2term *term, channel *xapp, const request_kind *kind, const bus_target *target, e2ap_pdu *pdu,
+                   int64_t timeout_ms)
+{
+    problem wording;
+    node *known = node_find(term, target->node);
+    bus_outcome outcome = transmit(&wording, known, kind, target, pdu);
+    if (outcome.status)
+        log_warning(channel_name(xapp), "%s is not sent: %s", kind->title, wording.text);
+    if (outcome.status || !timeout_ms) {
+        channel_send_result(xapp, &(bus_result){.request = target->request, .outcome = outcome});
+        return;
+    }
+    request *open = NEW(request);
+    *open = (request){.id = known->last_request_id,
+                      .node = known,
+                      .kind = kind,
+                      .function = target->function,
+                      .timeout_ms = timeout_ms,
+                      .xapp = xapp,
+                      .number = target->request};
+    channel_retain(xapp);
+    known->awaited++;
+    HASH_ADD(hh, known->requests, id, sizeof open->id, open);
+    timer_start(term->clock, &open->deadline, (uint64_t)timeout_ms, on_timeout);
+}
+
+void request_take_answer(const inbound *in)
+{
+    node *known = in->from->node;
+    const e2ap_pdu *pdu = &in->pdu;
+    problem wording;
+    request *open = find(known, pdu_request_number(pdu));
+    if (!open || !open->xapp || (pdu->kind != E2AP_ERROR_INDICATION && pdu->procedure_code != open->kind->procedure)) {
+        /* The failure of a NoAck control ends here too. */
+        bus_outcome outcome = pdu_outcome(&wording, pdu, in->fault, "it", "a request");
+        log_info(known->name, "%s is not awaited%s%.*s", pdu_name(pdu), outcome.status ? ": " : "",
+                 TEXT_ARGS(outcome.text));
+        return;
+    }
+    bus_result result = {.outcome = pdu_outcome(&wording, pdu, in->fault, known->name, open->kind->title)};
+    const asn_octets *payload = e2ap_find_ie(pdu, open->kind->payload_ie);
+    const asn_octets *call_process = e2ap_find_ie(pdu, E2AP_IE_RIC_CALL_PROCESS_ID);
+    if ((result.has_payload = payload != NULL))
+        result.payload = *payload;
+    if ((result.has_call_process = call_process != NULL))
+        result.call_process = *call_process;
+    conclude(open, result);
+    destroy(open);
+}

@@ -1,0 +1,61 @@
+/* RIC Subscription Delete, clause 8.2.2. */
+#include "submgr/submgr.h"
+
+enum { MAX_DELETIONS = 3 };
+
+void delete_start(instance *entry)
+{
+    if (entry->state == INSTANCE_CREATING) {
+        /* One that is in flight is deleted when its answer has come. */
+        if (!entry->sent_ms)
+            instance_remove(entry);
+        return;
+    }
+    entry->state = INSTANCE_DELETING;
+    store_instance(entry);
+    instance_enqueue(entry);
+}
+
+void delete_send(instance *entry)
+{
+    entry->deletions++;
+    e2ap_ric_subscription_delete_request request = {.ric_request_id = request_id_of(entry->id),
+                                                    .ran_function_id = entry->function};
+    node_send(entry->node,
+              &(e2ap_pdu){.kind = E2AP_RIC_SUBSCRIPTION_DELETE_REQUEST, .ric_subscription_delete_request = request});
+}
+
+static void report(instance *entry, const bus_outcome *outcome)
+{
+    if (outcome->status)
+        log_warning(entry->node->name, "RIC Request ID %u may be left on the node: %.*s", entry->id,
+                    TEXT_ARGS(outcome->text));
+    asker_answer(entry->node->manager, &entry->leaver, outcome);
+}
+
+void delete_on_timeout(instance *entry)
+{
+    const node *host = entry->node;
+    report(entry, OUTCOME(BUS_STATUS_TIMEOUT, NULL, "%s did not answer the deletion within %lld ms", host->name,
+                          (long long)host->manager->config->timers.delete_ms));
+    if (entry->deletions < MAX_DELETIONS)
+        instance_enqueue(entry);
+    else
+        instance_retire(entry);
+}
+
+void delete_on_answer(instance *entry, const arrival *in)
+{
+    problem wording;
+    bus_outcome outcome = pdu_outcome(&wording, &in->pdu, in->fault, entry->node->name, "the deletion");
+    bool is_gone = !outcome.status || (outcome.has_cause && outcome.cause.choice == E2AP_CAUSE_RIC_REQUEST &&
+                                       outcome.cause.ric_request == E2AP_CAUSE_RIC_REQUEST_REQUEST_ID_UNKNOWN);
+    if (is_gone)
+        asker_answer(entry->node->manager, &entry->leaver, &outcome);
+    else
+        report(entry, &outcome);
+    if (is_gone && !entry->timed_out)
+        instance_remove(entry);
+    else
+        instance_retire(entry);
+}

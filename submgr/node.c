@@ -1,0 +1,133 @@
+/* What e2term says of each node, and what that means for its subscriptions. */
+#include "submgr/submgr.h"
+
+node *node_find(const submgr *manager, asn_text name)
+{
+    node *host = NULL;
+    if (name.size)
+        HASH_FIND(hh, manager->nodes, name.data, name.size, host);
+    return host;
+}
+
+node *node_get(submgr *manager, asn_text name)
+{
+    node *host = node_find(manager, name);
+    if (!host) {
+        host = NEW(node);
+        host->manager = manager;
+        TEXT_COPY(host->name, name);
+        HASH_ADD_STR(manager->nodes, name, host);
+    }
+    return host;
+}
+
+void node_free(node *host)
+{
+    EACH_HASHED (entry, host->instances)
+        instance_free(entry);
+    timer_stop(host->manager->clock, &host->tidy);
+    HASH_DEL(host->manager->nodes, host);
+    asn_arena_free(&host->context_memory);
+    free(host);
+}
+
+static void on_tidy(timer *tidy)
+{
+    node *host = CONTAINER_OF(tidy, node, tidy);
+    if (!host->epoch && !host->subscriptions) {
+        erase_node(host);
+        node_free(host);
+    }
+}
+
+void node_tidy(node *host)
+{
+    if (!host->epoch && !host->subscriptions)
+        timer_start(host->manager->clock, &host->tidy, 0, on_tidy);
+}
+
+bool node_has_function(const node *host, int64_t function)
+{
+    ASN_EACH (offered, host->context.functions)
+        if (offered->ran_function_id == function)
+            return true;
+    return false;
+}
+
+void node_send(const node *host, const e2ap_pdu *pdu)
+{
+    term_send_pdu(host->term, host->name, host->epoch, pdu);
+}
+
+static void interrupt_all(node *host, const char *event)
+{
+    const bus_outcome *outcome = OUTCOME(BUS_STATUS_NODE_DOWN, NULL, "%s %s", host->name, event);
+    EACH_LISTED (sub, host->subscriptions)
+        subscription_on_loss(sub, outcome);
+}
+
+static void drive_all(node *host)
+{
+    EACH_LISTED (sub, host->subscriptions)
+        subscription_drive(sub);
+    instances_pump(host);
+}
+
+/* The node holds none of the last epoch's subscriptions. An epoch of 0 means that it is down. */
+static void enter_epoch(node *host, int64_t epoch, const char *event)
+{
+    host->epoch = epoch;
+    if (host->term)
+        interrupt_all(host, event);
+    EACH_HASHED (entry, host->instances)
+        instance_remove(entry);
+    if (host->last_id)
+        store_node(host);
+}
+
+void node_on_up(term_link *term, const bus_node_up *up, void *user)
+{
+    node *host = node_get(user, up->context.name);
+    if (host->term && host->term != term && up->context.epoch < host->epoch)
+        return;
+    bool resumes = !host->term && host->epoch == up->context.epoch;
+    if (host->epoch != up->context.epoch)
+        enter_epoch(host, up->context.epoch, "was reset");
+    host->term = term;
+    keep_value(&bus_context_type, &up->context, &host->context_memory, &host->context);
+    if (resumes)
+        EACH_HASHED (entry, host->instances) {
+            instance_resume(entry);
+            if (entry->subscription && entry->state == INSTANCE_ACTIVE)
+                subscription_on_active(entry->subscription);
+        }
+    drive_all(host);
+}
+
+void node_on_down(term_link *term, const bus_node_down *down, void *user)
+{
+    node *host = node_find(user, down->name);
+    if (!host || host->term != term)
+        return;
+    enter_epoch(host, 0, "has disconnected");
+    host->term = NULL;
+    drive_all(host);
+    node_tidy(host);
+}
+
+/* The link alone may have broken, so the instances stay until the node shows up in another epoch. */
+void nodes_on_term_lost(term_link *term, void *user)
+{
+    EACH_HASHED (host, ((submgr *)user)->nodes) {
+        if (host->term != term)
+            continue;
+        host->term = NULL;
+        const bus_outcome *outcome = OUTCOME(BUS_STATUS_UNREACHABLE, NULL, "the e2term of %s has gone", host->name);
+        EACH_HASHED (entry, host->instances) {
+            instance_settle(entry);
+            asker_answer(host->manager, &entry->leaver, outcome);
+        }
+        interrupt_all(host, "is out of reach: its e2term has gone");
+        drive_all(host);
+    }
+}

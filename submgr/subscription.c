@@ -1,0 +1,210 @@
+/* Sharing, and the decision when to ask a node again. */
+#include <sys/param.h>
+
+#include "submgr/submgr.h"
+
+enum {
+    NODE_WAIT_MS = 1000, /* an xApp may hear of a node a moment before we do */
+    FIRST_RETRY_MS = 1000,
+    LONGEST_RETRY_MS = 60000,
+    CRASH_WINDOW_MS = 10000,
+    FREE_CRASHES = 2, /* nodes restart for reasons of their own, too */
+};
+
+subscription *subscription_find(const submgr *manager, int64_t id)
+{
+    subscription *sub;
+    HASH_FIND(hh, manager->subscriptions, &id, sizeof id, sub);
+    return sub;
+}
+
+static subscription *find_shared(const submgr *manager, asn_octets key)
+{
+    subscription *sub;
+    HASH_FIND(by_key, manager->shared, key.data, key.size, sub);
+    return sub;
+}
+
+/* An INSERT is answered, and a POLICY withdrawn, by one xApp. */
+static bool only_reports(const bus_spec *spec)
+{
+    ASN_EACH (action, spec->details.ric_action_to_be_setup_list)
+        if (action->ric_action_type != E2AP_RIC_ACTION_TYPE_REPORT)
+            return false;
+    return true;
+}
+
+subscription *subscription_add(submgr *manager, int64_t id, const bus_spec *spec)
+{
+    subscription *sub = NEW(subscription);
+    sub->id = id;
+    sub->node = node_get(manager, spec->node);
+    keep_value(&bus_spec_type, spec, &sub->spec_memory, &sub->spec);
+    sub->key = encode_value(&bus_spec_type, spec, &manager->scratch);
+    sub->key.data = must(asn_arena_copy(&sub->spec_memory, sub->key.data, sub->key.size));
+    sub->shared = only_reports(spec) && !find_shared(manager, sub->key);
+    if (sub->shared)
+        HASH_ADD_KEYPTR(by_key, manager->shared, sub->key.data, sub->key.size, sub);
+    HASH_ADD(hh, manager->subscriptions, id, sizeof id, sub);
+    DL_APPEND(sub->node->subscriptions, sub);
+    return sub;
+}
+
+subscription *subscription_for(submgr *manager, const bus_spec *spec)
+{
+    subscription *sub = find_shared(manager, encode_value(&bus_spec_type, spec, &manager->scratch));
+    if (!sub) {
+        sub = subscription_add(manager, ++manager->last_subscription_id, spec);
+        store_subscription(sub);
+    }
+    return sub;
+}
+
+void subscription_free(subscription *sub)
+{
+    submgr *manager = sub->node->manager;
+    timer_stop(manager->clock, &sub->retry);
+    timer_stop(manager->clock, &sub->node_wait);
+    if (sub->instance)
+        sub->instance->subscription = NULL;
+    if (sub->shared)
+        HASH_DELETE(by_key, manager->shared, sub);
+    HASH_DEL(manager->subscriptions, sub);
+    DL_DELETE(sub->node->subscriptions, sub);
+    asn_arena_free(&sub->spec_memory);
+    asn_arena_free(&sub->failure_memory);
+    free(sub);
+}
+
+void subscription_wants_changed(subscription *sub, const asker *leaver)
+{
+    node *host = sub->node;
+    instance *entry = sub->instance;
+    asker waiting = leaver ? *leaver : (asker){0};
+    if (sub->wants) {
+        if (entry)
+            instance_send_route(entry);
+    } else {
+        if (entry) {
+            instance_detach(entry);
+            /* A node that is out of reach is told when it is back, and nobody waits for that. */
+            if (host->term) {
+                entry->leaver = waiting;
+                waiting.request = 0;
+            }
+            delete_start(entry);
+            instances_pump(host);
+        }
+        erase_subscription(sub);
+        subscription_free(sub);
+        node_tidy(host);
+    }
+    asker_answer(host->manager, &waiting, OUTCOME_OK);
+}
+
+/* False if no want is left, and so no subscription. */
+static bool end_unestablished(subscription *sub, const bus_outcome *outcome)
+{
+    EACH_LISTED (wish, sub->wants)
+        if (!wish->established) {
+            want_tell(wish, BUS_PHASE_ENDED, outcome);
+            erase_want(wish);
+            want_free(wish);
+        }
+    bool survives = sub->wants != NULL;
+    subscription_wants_changed(sub, NULL);
+    return survives;
+}
+
+static void interrupt(subscription *sub, const bus_outcome *outcome)
+{
+    keep_value(&bus_outcome_type, outcome, &sub->failure_memory, &sub->failure);
+    EACH_LISTED (wish, sub->wants)
+        if (wish->established)
+            want_tell(wish, BUS_PHASE_INTERRUPTED, &sub->failure);
+}
+
+static void on_retry(timer *retry)
+{
+    subscription_drive(CONTAINER_OF(retry, subscription, retry));
+}
+
+static void back_off(subscription *sub, unsigned strikes)
+{
+    uint64_t delay_ms = MIN((uint64_t)FIRST_RETRY_MS << MIN(strikes - 1, 16), LONGEST_RETRY_MS);
+    timer_start(sub->node->manager->clock, &sub->retry, delay_ms, on_retry);
+}
+
+void subscription_on_failure(subscription *sub, const bus_outcome *outcome)
+{
+    log_warning(sub->node->name, "subscription %lld has failed: %.*s", (long long)sub->id, TEXT_ARGS(outcome->text));
+    interrupt(sub, outcome);
+    if (end_unestablished(sub, outcome))
+        back_off(sub, ++sub->failures);
+}
+
+void subscription_on_active(subscription *sub)
+{
+    sub->failures = 0;
+    timer_stop(sub->node->manager->clock, &sub->node_wait);
+    EACH_LISTED (wish, sub->wants)
+        want_tell(wish, BUS_PHASE_ACTIVE, OUTCOME_OK);
+}
+
+void subscription_on_loss(subscription *sub, const bus_outcome *outcome)
+{
+    timers *clock = sub->node->manager->clock;
+    const instance *entry = sub->instance;
+    /* What a node refused before it restarted, it may well take now. */
+    if (sub->failures)
+        timer_stop(clock, &sub->retry);
+    sub->failures = 0;
+    bool is_down = !sub->node->epoch;
+    if (is_down && entry && entry->sent_ms)
+        sub->crashes = clock->now_ms() - entry->sent_ms < CRASH_WINDOW_MS ? sub->crashes + 1 : 0;
+    if (!is_down || !entry || sub->crashes <= FREE_CRASHES) {
+        interrupt(sub, outcome);
+        return;
+    }
+    log_warning(sub->node->name, "subscription %lld may be crashing the node, and is held back", (long long)sub->id);
+    interrupt(sub, OUTCOME(BUS_STATUS_NODE_DOWN, NULL, "%s went down soon after this subscription, %u times in a row",
+                           sub->node->name, sub->crashes));
+    back_off(sub, sub->crashes - FREE_CRASHES);
+}
+
+static void on_node_wait_over(timer *node_wait)
+{
+    subscription *sub = CONTAINER_OF(node_wait, subscription, node_wait);
+    if (!sub->node->term)
+        end_unestablished(sub, OUTCOME(BUS_STATUS_NODE_DOWN, NULL, "%s is not connected", sub->node->name));
+}
+
+static bool has_unestablished(const subscription *sub)
+{
+    EACH_LISTED (wish, sub->wants)
+        if (!wish->established)
+            return true;
+    return false;
+}
+
+void subscription_drive(subscription *sub)
+{
+    node *host = sub->node;
+    if (!host->term) {
+        if (has_unestablished(sub) && !timer_running(&sub->node_wait))
+            timer_start(host->manager->clock, &sub->node_wait, NODE_WAIT_MS, on_node_wait_over);
+    } else if (sub->instance) {
+        return;
+    } else if (!node_has_function(host, sub->spec.function)) {
+        const bus_outcome *outcome = OUTCOME(BUS_STATUS_UNKNOWN_FUNCTION, NULL, "%s has no RAN function %d", host->name,
+                                             (int)sub->spec.function);
+        interrupt(sub, outcome);
+        end_unestablished(sub, outcome);
+    } else if (timer_running(&sub->retry)) {
+        end_unestablished(sub, &sub->failure);
+    } else if (create_start(sub)) {
+        instances_pump(host);
+    } else {
+        subscription_on_failure(sub, OUTCOME(BUS_STATUS_BUSY, NULL, "%s has no RIC Request ID left", host->name));
+    }
+}

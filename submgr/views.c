@@ -1,0 +1,47 @@
+/* A subscription as operators see it. */
+#include "asn1/value.h"
+#include "common/view.h"
+#include "submgr/submgr.h"
+
+static const char *state_of(const subscription *sub)
+{
+    if (subscription_is_active(sub))
+        return "active";
+    if (timer_running(&sub->retry) || sub->failures)
+        return "failing";
+    return sub->node->term && sub->instance ? "creating" : "waiting";
+}
+
+static json_t *view_action(const subscription *sub, const e2ap_ric_action_to_be_setup_item *action)
+{
+    json_t *view = json_pack("{si ss so*}", "id", (int)action->ric_action_id, "type",
+                             asn_enum_name(&e2ap_ric_action_type_type, action->ric_action_type), "definition",
+                             action->has_ric_action_definition ? view_hex(action->ric_action_definition) : NULL);
+    if (!subscription_is_active(sub))
+        return view;
+    ASN_EACH (admission, sub->instance->admissions) {
+        if (admission->action != action->ric_action_id)
+            continue;
+        json_object_set_new(view, "admitted", json_boolean(admission->admitted));
+        if (admission->has_cause)
+            json_object_set_new(view, "cause", view_cause(&admission->cause));
+    }
+    return view;
+}
+
+json_t *view_subscription(const subscription *sub)
+{
+    json_t *actions = json_array();
+    ASN_EACH (action, sub->spec.details.ric_action_to_be_setup_list)
+        json_array_append_new(actions, view_action(sub, action));
+    json_t *xapps = json_array();
+    EACH_LISTED (wish, sub->wants)
+        json_array_append_new(xapps,
+                              json_pack("{sI ss}", "id", (json_int_t)wish->owner->id, "name", wish->owner->name));
+    json_t *request_id =
+        sub->instance ? json_pack("{si si}", "requestor", sub->instance->id, "instance", sub->instance->id) : NULL;
+    return json_pack("{sI ss si ss so? so so so so?}", "id", (json_int_t)sub->id, "node", sub->node->name, "function",
+                     (int)sub->spec.function, "state", state_of(sub), "request_id", request_id, "trigger",
+                     view_hex(sub->spec.details.ric_event_trigger_definition), "actions", actions, "xapps", xapps,
+                     "last_failure", sub->failure.status ? view_outcome(&sub->failure) : NULL);
+}

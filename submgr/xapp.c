@@ -1,0 +1,142 @@
+/* The register of xApps. One that vanishes keeps its subscriptions for xapp.lease_ms. */
+#include "submgr/submgr.h"
+
+static xapp *find(const submgr *manager, const uint8_t *session)
+{
+    xapp *app;
+    HASH_FIND(hh, manager->xapps, session, SESSION_SIZE, app);
+    return app;
+}
+
+asker asker_of(const xapp *app, int64_t request)
+{
+    asker waiting = {.request = request};
+    memcpy(waiting.session, app->session, SESSION_SIZE);
+    return waiting;
+}
+
+void asker_answer(submgr *manager, asker *waiting, const bus_outcome *outcome)
+{
+    const xapp *app = waiting->request ? find(manager, waiting->session) : NULL;
+    if (app)
+        link_send(app->link, &(bus_message){.choice = BUS_MESSAGE_RESULT,
+                                            .result = {.request = waiting->request, .outcome = *outcome}});
+    waiting->request = 0;
+}
+
+void xapp_free(xapp *app)
+{
+    EACH_HASHED (wish, app->wants)
+        want_free(wish);
+    timer_stop(app->manager->clock, &app->lease);
+    HASH_DEL(app->manager->xapps, app);
+    free(app);
+}
+
+static void drop_link(xapp *app, const char *reason)
+{
+    if (app->link) {
+        link_set_owner(app->link, NULL);
+        link_close(app->link, reason);
+    }
+    app->link = NULL;
+}
+
+static void release(xapp *app, const char *reason)
+{
+    log_info(app->name, "xApp is gone: %s", reason);
+    drop_link(app, reason);
+    while (app->wants)
+        want_remove(app->wants, NULL);
+    erase_xapp(app);
+    xapp_free(app);
+}
+
+static void on_lease_over(timer *lease)
+{
+    release(CONTAINER_OF(lease, xapp, lease), "its lease has run out");
+}
+
+static void start_lease(xapp *app)
+{
+    timer_start(app->manager->clock, &app->lease, (uint64_t)app->manager->config->xapp.lease_ms, on_lease_over);
+}
+
+xapp *xapp_add(submgr *manager, int64_t id, asn_octets session, asn_text name)
+{
+    xapp *app = NEW(xapp);
+    *app = (xapp){.manager = manager, .id = id};
+    memcpy(app->session, session.data, SESSION_SIZE);
+    TEXT_COPY(app->name, name);
+    HASH_ADD(hh, manager->xapps, session, SESSION_SIZE, app);
+    start_lease(app);
+    return app;
+}
+
+static void greet(submgr *manager, bus_link *link, const bus_hello *hello)
+{
+    xapp *app = find(manager, hello->session.data);
+    if (!welcome_xapp(link, hello, HASH_COUNT(manager->xapps) - (app != NULL), manager->config))
+        return;
+    if (!app) {
+        app = xapp_add(manager, ++manager->last_xapp_id, hello->session, hello->name);
+        store_xapp(app);
+    }
+    log_info(app->name, "xApp is connected");
+    drop_link(app, "replaced by a newer link");
+    app->link = link;
+    link_set_owner(link, app);
+    timer_stop(manager->clock, &app->lease);
+    EACH_HASHED (wish, app->wants)
+        wish->restated = false;
+}
+
+static void forget_unstated(xapp *app)
+{
+    EACH_HASHED (wish, app->wants)
+        if (!wish->restated)
+            want_remove(wish, NULL);
+}
+
+static void on_message(bus_link *link, const bus_message *message, void *user)
+{
+    xapp *app = link_owner(link);
+    if (!app) {
+        if (message->choice == BUS_MESSAGE_HELLO)
+            greet(user, link, &message->hello);
+        return;
+    }
+    switch (message->choice) {
+    case BUS_MESSAGE_WANT:
+        want_on_stated(app, &message->want);
+        break;
+    case BUS_MESSAGE_UNWANT:
+        want_on_withdrawn(app, &message->unwant);
+        break;
+    case BUS_MESSAGE_SYNCED:
+        forget_unstated(app);
+        break;
+    case BUS_MESSAGE_GOODBYE:
+        release(app, "it has closed");
+        break;
+    default:
+        link_close(link, "it sent what an xApp may not send");
+    }
+}
+
+static void on_down(bus_link *link, const char *reason, void *user)
+{
+    (void)user;
+    xapp *app = link_owner(link);
+    if (!app)
+        return;
+    app->link = NULL;
+    if (!app->wants) {
+        release(app, reason);
+        return;
+    }
+    log_warning(app->name, "the xApp's link has ended: %s; its subscriptions stay for xapp.lease_ms", reason);
+    start_lease(app);
+}
+
+const link_events xapp_events = {.on_message = on_message, .on_down = on_down};

@@ -1,0 +1,77 @@
+/* Controls and queries, which go straight to e2term. */
+#include "xapp-sdk/core.h"
+
+/* e2term runs the procedure's timer. Ours is only for an e2term that has stopped. */
+enum { LONGEST_TIMEOUT_MS = 600000, MARGIN_MS = 2000 };
+
+static lyric_status send_to_node(lyric_xapp *app, const char *node, bus_target *target, const bus_message *message,
+                                 size_t size, lyric_result_fn *done, void *user)
+{
+    if (target->timeout_ms > LONGEST_TIMEOUT_MS)
+        return xapp_fail(LYRIC_INVALID, "timeout_ms is at most %d", LONGEST_TIMEOUT_MS);
+    int64_t usual_ms = message->choice == BUS_MESSAGE_CONTROL ? app->limits.control_ms : app->limits.query_ms;
+    uint64_t patience_ms = (uint64_t)(target->timeout_ms ? target->timeout_ms : usual_ms) + MARGIN_MS;
+    request *open;
+    lyric_status status;
+    if ((status = nodes_check_target(app, node, (uint32_t)target->function)) || (status = check_size(app, size)) ||
+        (status = request_open(app, E2TERM, patience_ms, done, user, &open)))
+        return status;
+    target->request = open->number;
+    target->node = text_of(node);
+    if (!link_send(app->daemons[E2TERM].link, message)) {
+        request_discard(open);
+        return fail_unreachable(app, E2TERM);
+    }
+    run_flush(app);
+    return LYRIC_OK;
+}
+
+lyric_status lyric_control(lyric_xapp *app, const lyric_control_request *given, lyric_result_fn *done, void *user)
+{
+    size_t size = 0;
+    lyric_status status;
+    if ((status = check_may_start(app, given)) || (status = XAPP_CHECK_RESERVED(given, "lyric_control_request")) ||
+        (status = check_bytes(given->header, "header", &size)) ||
+        (status = check_bytes(given->message, "message", &size)) ||
+        (status = check_bytes(given->call_process_id, "call_process_id", &size)))
+        return status;
+    bus_message message = {
+        .choice = BUS_MESSAGE_CONTROL,
+        .control = {.target = {.function = given->function_id, .timeout_ms = given->timeout_ms},
+                    .ack = !given->no_ack,
+                    .header = bytes_in(given->header),
+                    .message = bytes_in(given->message),
+                    .call_process = bytes_in(given->call_process_id),
+                    .has_call_process = given->call_process_id.size > 0},
+    };
+    return send_to_node(app, given->node, &message.control.target, &message, size, done, user);
+}
+
+lyric_status lyric_control_wait(lyric_xapp *app, const lyric_control_request *given, const lyric_result **result)
+{
+    waiter wait = {.app = app};
+    return waiter_wait(&wait, check_may_wait(app) ?: lyric_control(app, given, waiter_on_result, &wait), result);
+}
+
+lyric_status lyric_query(lyric_xapp *app, const lyric_query_request *given, lyric_result_fn *done, void *user)
+{
+    size_t size = 0;
+    lyric_status status;
+    if ((status = check_may_start(app, given)) || (status = XAPP_CHECK_RESERVED(given, "lyric_query_request")) ||
+        (status = check_bytes(given->header, "header", &size)) ||
+        (status = check_bytes(given->definition, "definition", &size)))
+        return status;
+    bus_message message = {
+        .choice = BUS_MESSAGE_QUERY,
+        .query = {.target = {.function = given->function_id, .timeout_ms = given->timeout_ms},
+                  .header = bytes_in(given->header),
+                  .definition = bytes_in(given->definition)},
+    };
+    return send_to_node(app, given->node, &message.query.target, &message, size, done, user);
+}
+
+lyric_status lyric_query_wait(lyric_xapp *app, const lyric_query_request *given, const lyric_result **result)
+{
+    waiter wait = {.app = app};
+    return waiter_wait(&wait, check_may_wait(app) ?: lyric_query(app, given, waiter_on_result, &wait), result);
+}

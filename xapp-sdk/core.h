@@ -1,0 +1,203 @@
+/*
+ * The SDK's core. It keeps a link to each daemon, and all that it needs to state itself again when one comes back.
+ * Any callback may end any subscription or watch, so code that has made one looks its objects up again.
+ */
+#pragma once
+
+#include <limits.h>
+#include <stdatomic.h>
+
+#define HASH_NONFATAL_OOM 1
+#include <uthash.h>
+
+#include "asn1/arena.h"
+#include "common/bus/bus.h"
+#include "common/lists.h"
+#include "common/outcome.h"
+#include "common/welcome.h"
+#include "xapp-sdk/layer.h"
+
+/* After HASH_ADD. */
+#define HASH_ADDED(element) ((element)->hh.tbl != NULL)
+
+typedef struct known_node known_node;
+typedef struct watch watch;
+typedef struct request request;
+typedef struct subscription subscription;
+
+typedef enum { E2TERM, E2MGR, SUBMGR, DAEMON_COUNT } daemon_id;
+
+typedef struct {
+    lyric_xapp *app;
+    daemon_id id;
+    bus_link *opened; /* from the first moment */
+    bus_link *link;   /* once the daemon has welcomed us */
+    bool ready;       /* and has said what it has to */
+    problem refusal;  /* why it last turned us away */
+} connection;
+
+struct lyric_xapp {
+    char name[NAME_SIZE];
+    char dir[PATH_MAX];
+    uint8_t session[SESSION_SIZE];
+    bus *hub;
+    connection daemons[DAEMON_COUNT];
+    bus_welcome limits;
+
+    timers clock;
+    int poll_fd, timer_fd, stop_fd;
+    uint64_t armed_ms; /* when timer_fd fires; 0 if it does not */
+    atomic_bool stopping;
+    bool dispatching, closing;
+
+    uint64_t last_number; /* of handles and requests alike */
+    known_node *nodes;
+    known_node **node_index;
+    size_t node_count, node_capacity;
+    watch *watches;
+    request *requests;
+    subscription *subscriptions;
+    layer_object *objects;
+
+    lyric_result kept; /* of the last _wait call */
+    asn_arena kept_memory;
+};
+
+/* ---- run.c ---- */
+
+bool run_open(lyric_xapp *app);
+void run_close(lyric_xapp *app);
+/* Ends every call that may have queued a message or started a timer. */
+void run_flush(lyric_xapp *app);
+/* Dispatches until `done` says so. A negative timeout has no limit. */
+lyric_status run_until(lyric_xapp *app, bool (*done)(const lyric_xapp *app, const void *context), const void *context,
+                       int timeout_ms);
+/* Whether a call may run callbacks, or start a request. */
+lyric_status check_may_wait(const lyric_xapp *app);
+lyric_status check_may_start(const lyric_xapp *app, const void *given);
+
+/* ---- connection.c ---- */
+
+bool connections_open(lyric_xapp *app);
+const char *daemon_name(daemon_id id);
+/* LYRIC_UNREACHABLE, saying what is missing. */
+lyric_status fail_unreachable(const lyric_xapp *app, daemon_id id);
+
+/* ---- nodes.c ---- */
+
+/* False if out of memory. */
+bool nodes_on_state(lyric_xapp *app, const bus_node *state);
+void nodes_on_gone(lyric_xapp *app, asn_text name);
+void nodes_on_welcome(lyric_xapp *app);
+void nodes_on_synced(lyric_xapp *app);
+/* A node is of use only with its e2term in reach. */
+void nodes_review(lyric_xapp *app);
+void nodes_free(lyric_xapp *app);
+lyric_status nodes_check_target(const lyric_xapp *app, const char *node, uint32_t function_id);
+
+/* ---- watch.c ---- */
+
+void watches_tell(lyric_xapp *app, const lyric_node *node, lyric_node_event event);
+/* Frees those that have ended, or all. */
+void watches_sweep(lyric_xapp *app, bool all);
+
+/* ---- result.c ---- */
+
+/* A result, with room for what it points to. Bytes stay where they were. */
+typedef struct {
+    lyric_result result;
+    problem message;
+    lyric_admission admissions[LYRIC_MAX_ACTIONS];
+} full_result;
+
+/* `admissions` may be NULL. Returns the result. */
+lyric_result *result_fill(full_result *full, const bus_outcome *outcome, const bus_admissions *admissions);
+
+static inline lyric_bytes bytes_out(asn_octets octets)
+{
+    return (lyric_bytes){octets.data, octets.size};
+}
+
+static inline asn_octets bytes_in(lyric_bytes bytes)
+{
+    return (asn_octets){bytes.data, bytes.size};
+}
+
+/* Adds the size to `total`. */
+lyric_status check_bytes(lyric_bytes bytes, const char *field, size_t *total);
+lyric_status check_size(const lyric_xapp *app, size_t total);
+
+/* The `user` of waiter_on_result, for a _wait call. */
+typedef struct {
+    lyric_xapp *app;
+    bool done;
+} waiter;
+
+void waiter_on_result(const lyric_result *result, void *user);
+/* `started` is what the asynchronous form returned. */
+lyric_status waiter_wait(waiter *wait, lyric_status started, const lyric_result **result);
+
+/* ---- request.c ---- */
+
+struct request {
+    lyric_xapp *app;
+    int64_t number;
+    daemon_id daemon;
+    lyric_handle subscription;
+    bool survives_link;               /* it is stated again on the next */
+    void (*on_expiry)(request *open); /* optional; runs before the result */
+    lyric_result_fn *done;
+    void *user;
+    timer deadline;
+    bus_status decided; /* see request_end_soon */
+    UT_hash_handle hh;
+};
+
+/* Sets lyric_error and returns its status, if there are too many or memory has run out. */
+lyric_status request_open(lyric_xapp *app, daemon_id daemon, uint64_t patience_ms, lyric_result_fn *done, void *user,
+                          request **opened);
+request *request_find(const lyric_xapp *app, int64_t number);
+/* With no result: for one that could not be started after all. */
+void request_discard(request *open);
+void request_end(request *open, lyric_result *result);
+/* From a call in which no callback may run. The status is ok, cancelled or unreachable. */
+void request_end_soon(request *open, bus_status status);
+void requests_on_result(lyric_xapp *app, const bus_result *given);
+void requests_on_link_lost(lyric_xapp *app, daemon_id daemon);
+void requests_cancel(lyric_xapp *app);
+
+/* ---- subscription.c, spec.c and delivery.c ---- */
+
+typedef struct early_indication early_indication;
+
+struct subscription {
+    lyric_xapp *app;
+    lyric_handle handle;
+    char node[NAME_SIZE];
+    bus_spec spec;
+    asn_arena spec_memory;
+    void (*on_indication)(const lyric_indication *indication, void *user);
+    void (*on_event)(const lyric_event *event, void *user);
+    void *user;
+
+    int64_t request;         /* until the result; then 0 */
+    lyric_status last_break; /* LYRIC_OK while it is active */
+    /* Indications come from e2term and the result from submgr, so they may be first. */
+    early_indication *early;
+    asn_arena early_memory;
+    uint64_t early_dropped;
+    UT_hash_handle hh;
+};
+
+subscription *subscription_find(const lyric_xapp *app, int64_t handle);
+void subscription_free(subscription *sub);
+void subscriptions_restate(lyric_xapp *app);
+
+/* Checks the request, and copies it into the arena. */
+lyric_status spec_from_request(const lyric_xapp *app, const lyric_subscription *given, asn_arena *arena,
+                               bus_spec *spec);
+
+void deliver_indication(lyric_xapp *app, const bus_indication *indication);
+void deliver_dropped(lyric_xapp *app, const bus_dropped *dropped);
+void deliver_state(lyric_xapp *app, const bus_want_state *state);
+void deliver_term_lost(lyric_xapp *app);
