@@ -1,0 +1,214 @@
+"""The REST API."""
+
+import contextlib
+import http.client
+import re
+import socket
+from concurrent.futures import ThreadPoolExecutor
+from datetime import datetime
+
+import pytest
+
+from support.node import KPM, RC, function, gnb
+from support.waiting import PATIENCE, wait_for
+
+MAX_CONNECTIONS = 256
+
+
+@pytest.fixture
+def api(idle_ric):
+    """With no other daemon."""
+    idle_ric.start("api")
+    return idle_ric
+
+
+def problem(response, status):
+    assert response.status == status, response
+    assert response.headers["Content-Type"] == "application/problem+json"
+    assert response.json.status == status and response.json.title
+    return response.json
+
+
+def connect(ric):
+    return socket.create_connection(("127.0.0.1", ric.settings["api.port"]), PATIENCE)
+
+
+def status_line(ric, request):
+    with connect(ric) as client:
+        client.sendall(request)
+        return client.makefile("rb").readline()
+
+
+def pages(ric, path):
+    while path:
+        response = ric.http("GET", path)
+        assert response.status == 200, response
+        yield response.json
+        link = response.headers["Link"]
+        path = link and re.fullmatch(r'<(.+)>; rel="next"', link)[1]
+
+
+def test_health_lists_every_daemon(ric):
+    health = ric.get("/v1/health")
+    assert health.status == "ok"
+    assert {name: (daemon.status, daemon.pid) for name, daemon in health.daemons.items()} == {
+        name: ("ok", ric.daemons[name].pid) for name in ("e2term", "e2mgr", "submgr")}
+
+
+def test_a_daemon_that_is_down_is_named_and_the_rest_works(ric):
+    ric.kill("submgr")
+    health = problem(ric.http("GET", "/v1/health"), 503)
+    assert health.detail == "down: submgr"
+    assert {name: daemon.status for name, daemon in health.daemons.items()} == {
+        "e2term": "ok", "e2mgr": "ok", "submgr": "down"}
+    assert "submgr is not running" in problem(ric.http("GET", "/v1/subscriptions"), 503).detail
+    assert ric.get("/v1/nodes") == []
+    ric.start("submgr")
+    assert ric.get("/v1/health").status == "ok"
+
+
+def test_a_hung_daemon_holds_up_only_those_who_need_it(ric):
+    ric.daemons["submgr"].pause()
+    with connect(ric) as waiting:
+        waiting.sendall(b"GET /v1/subscriptions HTTP/1.0\r\n\r\n")
+        assert ric.get("/v1/nodes") == []
+        assert problem(ric.http("GET", "/v1/health"), 503).daemons.submgr.detail == "submgr does not answer"
+        ric.daemons["submgr"].resume()
+        assert waiting.makefile("rb").read().endswith(b"\r\n\r\n[]\n")
+
+
+@pytest.mark.parametrize("client_stays", [True, False])
+def test_stops_cleanly_while_requests_wait(ric, client_stays):
+    ric.daemons["submgr"].pause()
+    with connect(ric) as first, connect(ric) as second:
+        first.sendall(b"GET /v1/subscriptions HTTP/1.0\r\n\r\n")
+        second.sendall(b"GET /v1/health HTTP/1.0\r\n\r\n")
+        if not client_stays:
+            first.close()
+        assert ric.get("/v1/nodes") == []
+        ric.stop("api")
+
+
+@pytest.mark.kernel
+def test_shows_a_node(ric):
+    du = ric.node(gnb(411, du=7), functions=[function(KPM, revision=4, oid="1.2.3"), function(RC, oid="1.2.4")])
+    listed, = ric.get("/v1/nodes")
+    expected = {"name": "gnbd_001_001_00019b_7", "state": "connected", "type": "gnb-du", "plmn": "00101", "id": 411,
+                "id_bits": 22, "unit_id": 7}
+    assert {key: listed[key] for key in expected} == expected
+    assert [(each.id, each.revision, each.oid) for each in listed.functions] == [(KPM, 4, "1.2.3"), (RC, 1, "1.2.4")]
+    assert listed.associations[0].local == f"127.0.0.1:{ric.settings['e2.port']}"
+    assert datetime.fromisoformat(listed.since).tzinfo
+    shown = ric.get(f"/v1/nodes/{du.name}")
+    assert {key: shown[key] for key in expected} == expected
+
+    du.link.abort()
+    wait_for(lambda: ric.get(f"/v1/nodes/{du.name}").state == "disconnected", "the node to be disconnected")
+
+
+def test_an_unknown_node_is_not_found(ric, node):
+    assert node.name in problem(ric.http("GET", f"/v1/nodes/{node.name}0"), 404).detail
+    for name in (f"{node.name}%00", "%FF%FE", "%22%0D%0AX:%20y", "x" * 5000, f"{node.name}/more"):
+        problem(ric.http("GET", f"/v1/nodes/{name}"), 404)
+
+
+def test_lists_are_paged(ric, xapp):
+    nodes = [ric.node(gnb(number)) for number in range(1, 6)]
+    assert [[each.name for each in page] for page in pages(ric, "/v1/nodes?limit=2")] == [
+        [node.name for node in nodes[start:start + 2]] for start in (0, 2, 4)]
+    assert [len(page) for page in pages(ric, "/v1/nodes?limit=5")] == [5]
+
+    for node in nodes[:3]:
+        xapp.subscribed(node)
+    found = [[each.node for each in page] for page in pages(ric, "/v1/subscriptions?limit=2")]
+    assert list(map(len, found)) == [2, 1] and sorted(sum(found, [])) == [node.name for node in nodes[:3]]
+
+
+def test_a_bad_query_is_explained(ric):
+    for query, words in {"limit=0": "1 to 10000", "limit=many": "1 to 10000", "limit=1%002": "1 to 10000",
+                         "limit": "needs a value", "limit=1&limit=2": "twice", "limt=1": "did you mean limit?",
+                         "%FF=1": "no parameter", "after=" + "x" * 300: "at most 255"}.items():
+        assert words in problem(ric.http("GET", f"/v1/nodes?{query}"), 400).detail, query
+
+
+def test_an_unknown_path_gets_a_hint(api):
+    assert "did you mean /v1/nodes?" in problem(api.http("GET", "/v1/node"), 404).detail
+    for path in ("/", "/v1", "/v1/nodes//", "/v1/healthy", "/%FF"):
+        problem(api.http("GET", path), 404)
+
+
+def test_other_methods_are_not_allowed(api):
+    for method, body in (("POST", {"a": 1}), ("DELETE", None), ("PUT", b"x" * 100000)):
+        response = api.http(method, "/v1/nodes", body)
+        problem(response, 405)
+        assert response.headers["Allow"] == "GET, HEAD"
+
+
+def test_head_is_get_without_the_body_on_one_connection(ric):
+    with contextlib.closing(http.client.HTTPConnection("127.0.0.1", ric.settings["api.port"], PATIENCE)) as client:
+        client.connect()
+        first_socket = client.sock
+        for method, body in (("HEAD", b""), ("GET", b"[]\n"), ("HEAD", b"")):
+            client.request(method, "/v1/nodes/")
+            response = client.getresponse()
+            assert (response.status, response.headers["Content-Length"], response.read()) == (200, "3", body)
+            assert response.headers["Content-Type"] == "application/json"
+        assert client.sock is first_socket
+
+
+def test_oversized_requests_are_refused_at_once(api):
+    assert b" 413 " in status_line(api, b"POST /v1/nodes HTTP/1.1\r\nHost: x\r\nContent-Length: 1048577\r\n\r\n")
+    assert b" 431 " in status_line(api, b"GET /v1/nodes HTTP/1.1\r\nHost: x\r\nX: " + b"x" * 33000 + b"\r\n\r\n")
+    problem(api.http("GET", "/"), 404)
+
+
+def test_a_connection_over_the_limit_is_served_when_another_leaves(api):
+    with contextlib.ExitStack() as stack:
+        idle = [stack.enter_context(connect(api)) for _ in range(MAX_CONNECTIONS)]
+        for client in idle:
+            client.sendall(b"HEAD / HTTP/1.1\r\nHost: x\r\n\r\n")
+            assert b" 404 " in client.recv(4096)
+        extra = stack.enter_context(connect(api))
+        extra.sendall(b"HEAD / HTTP/1.0\r\n\r\n")
+        idle[1].sendall(b"HEAD / HTTP/1.1\r\nHost: x\r\n\r\n")
+        assert b" 404 " in idle[1].recv(4096)
+        extra.setblocking(False)
+        with pytest.raises(BlockingIOError):
+            extra.recv(1)
+        extra.settimeout(PATIENCE)
+        idle[0].close()
+        assert b" 404 " in extra.recv(4096)
+        idle[1].sendall(b"HEAD / HTTP/1.1\r\nHost: x\r\n\r\n")
+        assert b" 404 " in idle[1].recv(4096), "it was served only when the idle ones timed out"
+
+
+def test_an_idle_connection_is_closed(api):
+    with connect(api) as client:
+        client.settimeout(2 * PATIENCE)
+        client.sendall(b"GET /v1/hea")
+        assert client.recv(1) == b""
+
+
+def test_many_at_once(ric, node):
+    with ThreadPoolExecutor(16) as pool:
+        assert list(pool.map(lambda _: ric.get(f"/v1/nodes/{node.name}").name, range(100))) == [node.name] * 100
+
+
+def test_a_restart_takes_the_port_again(api):
+    with connect(api) as lingering:
+        lingering.sendall(b"HEAD / HTTP/1.1\r\nHost: x\r\n\r\n")
+        assert b" 404 " in lingering.recv(4096)
+        api.restart("api")
+    problem(api.http("GET", "/"), 404)
+
+
+def test_listens_on_ipv6(make_ric):
+    try:
+        socket.create_server(("::1", 0), family=socket.AF_INET6).close()
+    except OSError:
+        pytest.skip("this host has no IPv6 loopback")
+    ric = make_ric({"api.address": "::1"})
+    ric.start("api")
+    problem(ric.http("GET", "/"), 404)
+    with pytest.raises(ConnectionRefusedError):
+        connect(ric)

@@ -1,0 +1,197 @@
+"""The `lyric` command: its command line, `nodes` and `subscribe`."""
+
+import fcntl
+import json
+import re
+import select
+import signal
+import subprocess
+from datetime import datetime
+
+import pytest
+
+from support.node import KPM, actions_of, gnb
+from support.waiting import PATIENCE, wait_for
+
+COMMANDS = ("up", "demo", "nodes", "subscribe", "decode", "encode", "settings")
+SUBSCRIBE = ("subscribe", "--node", gnb().name, "--function", KPM, "--trigger", "7E")
+REPORT = ("--action", "1:report:AD")
+
+
+def subscribed(ric, node, *arguments, **options):
+    """The process, and the request that the node has admitted."""
+    process = ric.spawn("subscribe", "bin/lyric", *SUBSCRIBE, *arguments, stdout=subprocess.PIPE, bufsize=0, **options)
+    request = node.admit()
+    process.wait_log("subscribed to function")
+    return process, request
+
+
+def wait_output(process):
+    assert select.select([process.popen.stdout], [], [], PATIENCE)[0], "nothing was printed"
+
+
+def next_line(process):
+    wait_output(process)
+    return process.popen.stdout.readline().decode()
+
+
+def leaves(process, node, request, number=signal.SIGTERM):
+    if number:
+        process.send_signal(number)
+    node.confirm_delete(request)
+    assert process.wait() == 0
+
+
+def test_help_names_every_command_and_each_has_examples(idle_ric):
+    assert tuple(re.findall(r"^  (\w+)  +[A-Z]", idle_ric.lyric("--help").stdout, re.MULTILINE)) == COMMANDS
+    for command in COMMANDS:
+        text = idle_ric.lyric(command, "--help").stdout
+        assert text.startswith(f"Usage: lyric {command}") and f"lyric {command}" in text.split("Example")[1]
+        assert idle_ric.lyric("help", command).stdout == text
+
+
+def test_version(idle_ric):
+    assert re.fullmatch(r"lyric \d+\.\d+\.\d+\n", idle_ric.lyric("--version").stdout)
+
+
+@pytest.mark.parametrize("arguments, words", [
+    ((), "Usage: lyric COMMAND"),
+    (("node",), "did you mean nodes?"),
+    (("nodes", "--jsno"), "did you mean --json?"),
+    (("nodes", "--json=yes"), "--json takes no value"),
+    (("nodes", "extra"), "unexpected argument 'extra'"),
+    (("nodes", "--dir"), "--dir needs a value"),
+    (("up", "-x"), "unknown option 'x'"),
+    (("demo", "--duration"), "--duration needs a value"),
+    *((("demo", "--duration", text), f"--duration cannot be '{text}'") for text in ("0", "-1", "nan", "5s", "", "1e9")),
+    (("subscribe",), "--node is missing"),
+    (SUBSCRIBE[:3], "--function is missing"),
+    (SUBSCRIBE[:5], "--trigger is missing"),
+    (SUBSCRIBE, "--action is missing"),
+    ((*SUBSCRIBE, *REPORT, "--function", 3), "once each"),
+    ((*SUBSCRIBE[:4], 4096, *SUBSCRIBE[5:], *REPORT), "0 to 4095"),
+    ((*SUBSCRIBE[:6], "7G", *REPORT), "--trigger: "),
+    ((*SUBSCRIBE, "--action", "1"), "ID:TYPE:HEX"),
+    ((*SUBSCRIBE, "--action", "256:report:AD"), "0 to 255"),
+    ((*SUBSCRIBE, "--action", "1:tell:AD"), "report, insert or policy"),
+    ((*SUBSCRIBE, "--action", "1:report:ABC"), "--action: "),
+    ((*SUBSCRIBE, *REPORT, *REPORT), "two actions have the ID 1"),
+    ((*SUBSCRIBE, *(f"--action={number}:report" for number in range(17))), "at most 16 actions"),
+])
+def test_a_bad_command_line_is_explained(idle_ric, arguments, words):
+    done = idle_ric.lyric(*arguments, status=2)
+    assert words in done.stderr and done.stdout == ""
+
+
+@pytest.mark.parametrize("arguments", [("nodes",), (*SUBSCRIBE, *REPORT)])
+def test_no_ric_is_exit_code_3(idle_ric, arguments):
+    done = idle_ric.lyric(*arguments, status=3)
+    assert "lyric up" in done.stderr and done.stdout == ""
+
+
+def test_output_that_cannot_be_written_is_a_failure(idle_ric):
+    with open("/dev/full", "w") as full:
+        process = idle_ric.spawn("settings", "bin/lyric", "settings", stdout=full)
+    assert process.wait() == 1 and "cannot write the output" in process.log
+
+
+def test_shared_options_stand_anywhere(ric, node, make_ric):
+    elsewhere = make_ric()
+    for arguments in (("--dir", ric.dir, "nodes"), ("nodes", "--dir", ric.dir), ("nodes", f"--dir={ric.dir}")):
+        assert node.name in elsewhere.lyric(*arguments).stdout
+
+
+def test_nodes_as_a_table_and_as_json(ric):
+    assert json.loads(ric.lyric("nodes", "--json").stdout) == []
+    ric.node(gnb(1))
+    ric.node(gnb(411, du=12))
+    assert json.loads(ric.lyric("nodes", "--json").stdout) == ric.get("/v1/nodes")
+
+    lines = ric.lyric("nodes").stdout.splitlines()
+    assert len({tuple(cell.start() for cell in re.finditer(r"\S+", line)) for line in lines}) == 1
+    rows = [dict(zip(lines[0].split(), line.split())) for line in lines[1:]]
+    assert [[row[heading] for heading in ("NAME", "STATE", "ID", "UNIT", "FUNCTIONS")] for row in rows] == [
+        ["gnb_001_001_000001", "connected", "1", "-", "2,3"],
+        ["gnbd_001_001_00019b_c", "connected", "411", "12", "2,3"]]
+
+
+def test_nodes_follows_the_pages(ric):
+    count = 1001
+    ric.simulator("--gnbs", count)
+    wait_for(lambda: len(ric.get("/v1/nodes?limit=10000")) == count, "the nodes")
+    assert "Link" in ric.http("GET", "/v1/nodes").headers
+    names = [node["name"] for node in json.loads(ric.lyric("nodes", "--json").stdout)]
+    assert len(set(names)) == len(names) == count
+
+
+@pytest.mark.kernel
+def test_subscribe_prints_json(ric, node):
+    process, request = subscribed(ric, node, *REPORT, "--action", "2:INSERT:0x0a:0B", "--action=3:policy", "--json")
+    assert request["RICsubscriptionDetails"]["ricEventTriggerDefinition"] == "7E"
+    assert [(each["ricActionID"], each["ricActionType"], each.get("ricActionDefinition"))
+            for each in actions_of(request)] == [(1, "report", "AD"), (2, "insert", "0A0B"), (3, "policy", None)]
+
+    node.indicate(request, message="00FF" * 5000, header="")
+    report = json.loads(next_line(process))
+    assert datetime.fromisoformat(report.pop("received")).tzinfo
+    assert report == {"node": node.name, "function": KPM, "action": 1, "type": "report", "sn": None, "header": "",
+                      "message": "00FF" * 5000, "call_process_id": None}
+    node.indicate(request, action=2, type="insert", sn=0, call_process_id="C0DE")
+    insert = json.loads(next_line(process))
+    assert (insert["action"], insert["type"], insert["sn"], insert["call_process_id"]) == (2, "insert", 0, "C0DE")
+    leaves(process, node, request)
+    assert process.popen.stdout.read() == b""
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_subscribe_leaves_on_a_signal_that_was_ignored(ric, node, number):
+    process, request = subscribed(ric, node, *REPORT, preexec_fn=lambda: signal.signal(number, signal.SIG_IGN))
+    node.indicate(request, sn=7)
+    assert next_line(process).startswith(f"node={node.name} function=2 action=1 type=report sn=7 header=48 message=4D ")
+    leaves(process, node, request, number)
+    assert ric.subscriptions() == []
+
+
+def test_subscribe_leaves_when_nobody_reads(ric, node):
+    process, request = subscribed(ric, node, *REPORT)
+    process.popen.stdout.close()
+    leaves(process, node, request, None)
+
+
+def test_subscribe_leaves_on_a_signal_while_its_reader_stalls(ric, node):
+    process, request = subscribed(ric, node, *REPORT)
+    capacity = fcntl.fcntl(process.popen.stdout, fcntl.F_SETPIPE_SZ, 4096)
+    node.indicate(request, message="AB" * capacity)
+    wait_output(process)
+    leaves(process, node, request)
+
+
+def test_subscribe_does_not_wait_for_ever_on_a_silent_node(ric, node):
+    process, _ = subscribed(ric, node, *REPORT)
+    process.stop()
+    node.expect("RICsubscriptionDeleteRequest")
+
+
+def test_subscribe_tells_of_refused_actions_and_of_events(ric, node):
+    process = ric.spawn("subscribe", "bin/lyric", *SUBSCRIBE, *REPORT, "--action", "2:report")
+    node.admit(refused={2: {"ricRequest": "action-not-supported"}})
+    process.wait_log("action 2 was not admitted: action-not-supported")
+    node.link.abort()
+    process.wait_log("the subscription is interrupted")
+    returned = ric.node()
+    request = returned.admit()
+    process.wait_log("the subscription is restored")
+    leaves(process, returned, request)
+
+
+def test_subscribe_fails_with_the_nodes_cause(ric, node):
+    process = ric.spawn("subscribe", "bin/lyric", *SUBSCRIBE, *REPORT)
+    node.answer(node.expect("RICsubscriptionRequest"), "RICsubscriptionFailure",
+                {"Cause": {"ricRequest": "action-not-supported"}})
+    assert process.wait() == 1 and "action-not-supported" in process.log
+
+
+def test_subscribe_fails_for_what_does_not_exist(ric, node):
+    mistyped = ric.lyric("subscribe", "--node", node.name + "0", *SUBSCRIBE[3:], *REPORT, status=1)
+    assert f"did you mean {node.name}?" in mistyped.stderr
+    assert "function 9" in ric.lyric(*SUBSCRIBE[:4], 9, *SUBSCRIBE[5:], *REPORT, status=1).stderr
