@@ -109,7 +109,7 @@ class XApp:
         return call
 
     def prepare(self, command, **arguments):
-        """A call to pass as `inside` to a subscription or a watch, whose first callback then makes it."""
+        """A call to pass as `inside` to a subscription or a watch, whose first callback makes it, on their handle."""
         return Call(self, {"command": command, "tag": next(self._tags), **arguments})
 
     def ask(self, command, **arguments):

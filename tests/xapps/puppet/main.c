@@ -74,6 +74,8 @@ static const struct {
 
 static void print_return(call *self, lyric_status status)
 {
+    if (self->handle)
+        add_reply(self, "handle", json_integer((json_int_t)self->handle));
     add_reply(self, "status", json_string(lyric_status_name(status)));
     add_reply(self, "error", json_string(status == LYRIC_OK ? "" : lyric_error()));
     print_line(self, "return", self->reply);
@@ -93,7 +95,11 @@ static void run_command(lyric_xapp *app, json_t *arguments)
     call *self = malloc(sizeof *self);
     if (!self)
         give_up("out of memory", NULL);
-    *self = (call){app, arguments, json_object(), json_object_get(arguments, "inside"), NULL, calls};
+    *self = (call){.app = app,
+                   .arguments = arguments,
+                   .reply = json_object(),
+                   .inner = json_object_get(arguments, "inside"),
+                   .next = calls};
     calls = self;
     lyric_status status = command_named(read_text(arguments, "command"))(self);
     scratch_free(self);
@@ -104,8 +110,10 @@ void run_inner_command(call *self)
 {
     json_t *inner = self->inner;
     self->inner = NULL;
-    if (inner)
-        run_command(self->app, json_incref(inner));
+    if (!json_is_object(inner))
+        return;
+    json_object_set_new(inner, "handle", json_integer((json_int_t)self->handle));
+    run_command(self->app, json_incref(inner));
 }
 
 /* Runs the whole lines that have come. False at the end of the input. */

@@ -39,10 +39,7 @@ static void on_node(const lyric_node *node, lyric_node_event event, void *user)
 
 lyric_status watch_nodes(call *self)
 {
-    lyric_handle watch = 0;
-    lyric_status status = lyric_watch_nodes(self->app, on_node, self, &watch);
-    add_reply(self, "handle", json_integer((json_int_t)watch));
-    return status;
+    return lyric_watch_nodes(self->app, on_node, self, &self->handle);
 }
 
 lyric_status unwatch_nodes(call *self)

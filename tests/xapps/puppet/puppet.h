@@ -11,8 +11,9 @@
 typedef struct call {
     lyric_xapp *app;
     json_t *arguments;
-    json_t *reply; /* the members of the "return" line */
-    json_t *inner; /* the command "inside", which the next indication or event runs within its callback */
+    json_t *reply;       /* the members of the "return" line */
+    json_t *inner;       /* the command "inside", which the next indication or event runs within its callback */
+    lyric_handle handle; /* of its subscription or watch, and so of the inner command */
     struct scratch *scratch;
     struct call *next;
 } call;

@@ -57,13 +57,10 @@ lyric_status subscribe(call *self)
         .user = self,
         .timeout_ms = (uint32_t)read_number(given, "timeout_ms"),
     };
-    lyric_handle handle = 0;
     const lyric_result *result;
-    lyric_status status = read_flag(given, "wait")
-                              ? waited(self, lyric_subscribe_wait(self->app, &request, &handle, &result), &result)
-                              : lyric_subscribe(self->app, &request, print_result, &handle);
-    add_reply(self, "handle", json_integer((json_int_t)handle));
-    return status;
+    if (read_flag(given, "wait"))
+        return waited(self, lyric_subscribe_wait(self->app, &request, &self->handle, &result), &result);
+    return lyric_subscribe(self->app, &request, print_result, &self->handle);
 }
 
 lyric_status unsubscribe(call *self)
