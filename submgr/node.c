@@ -66,7 +66,7 @@ static void interrupt_all(node *host, const char *event)
         subscription_on_loss(sub, outcome);
 }
 
-static void drive_all(node *host)
+void node_drive(node *host)
 {
     EACH_LISTED (sub, host->subscriptions)
         subscription_drive(sub);
@@ -79,6 +79,9 @@ static void enter_epoch(node *host, int64_t epoch, const char *event)
     host->epoch = epoch;
     if (host->term)
         interrupt_all(host, event);
+    EACH_LISTED (sub, host->subscriptions)
+        EACH_LISTED (wish, sub->wants)
+            wish->missed_loss |= !wish->owner->link;
     EACH_HASHED (entry, host->instances)
         instance_remove(entry);
     if (host->last_id)
@@ -101,7 +104,7 @@ void node_on_up(term_link *term, const bus_node_up *up, void *user)
             if (entry->subscription && entry->state == INSTANCE_ACTIVE)
                 subscription_on_active(entry->subscription);
         }
-    drive_all(host);
+    node_drive(host);
 }
 
 void node_on_down(term_link *term, const bus_node_down *down, void *user)
@@ -111,7 +114,7 @@ void node_on_down(term_link *term, const bus_node_down *down, void *user)
         return;
     enter_epoch(host, 0, "has disconnected");
     host->term = NULL;
-    drive_all(host);
+    node_drive(host);
     node_tidy(host);
 }
 
@@ -128,6 +131,6 @@ void nodes_on_term_lost(term_link *term, void *user)
             asker_answer(host->manager, &entry->leaver, outcome);
         }
         interrupt_all(host, "is out of reach: its e2term has gone");
-        drive_all(host);
+        node_drive(host);
     }
 }

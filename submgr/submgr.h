@@ -41,6 +41,7 @@ struct want {
     subscription *subscription;
     bool established; /* it has been active, so failures interrupt it and do not end it */
     bool restated;    /* on the xApp's present link */
+    bool missed_loss; /* the node forgot it while the xApp had no link to hear of that */
     UT_hash_handle hh;
     want *prev, *next; /* of the subscription */
 };
@@ -92,11 +93,13 @@ struct instance {
     uint64_t sent_ms; /* of the Subscription Request; 0 before */
     bool inherited;   /* a link or submgr itself went down meanwhile, so the request may never have left */
     bool timed_out;
+    unsigned spec_hash;
     unsigned deletions;
     asker leaver;
 
     UT_hash_handle hh;
     instance *prev, *next; /* in the node's outbox or, if retired, among those */
+    instance *prev_abandoned, *next_abandoned;
 };
 
 struct node {
@@ -112,6 +115,7 @@ struct node {
     uint16_t last_id;
     instance *outbox; /* waiting for a place among those in flight */
     size_t in_flight;
+    instance *abandoned; /* given up while their Subscription Request is in flight */
     instance *retired;
     size_t retired_count;
     timer tidy;
@@ -197,6 +201,8 @@ void instance_resume(instance *entry);
 
 /* ---- create.c and delete.c ---- */
 
+/* 8.2.1.4: a node refuses a second subscription of the same contents, so the first one's deletion must go ahead. */
+bool create_must_wait(const subscription *sub);
 /* False if the node has no RIC Request ID left. */
 bool create_start(subscription *sub);
 void create_send(instance *entry);
@@ -215,6 +221,7 @@ node *node_get(submgr *manager, asn_text name);
 void node_free(node *host);
 /* Soon forgets a node that is down and that nobody wants. */
 void node_tidy(node *host);
+void node_drive(node *host);
 bool node_has_function(const node *host, int64_t function);
 void node_send(const node *host, const e2ap_pdu *pdu);
 

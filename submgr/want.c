@@ -74,6 +74,25 @@ static bus_outcome check(problem *wording, const xapp *app, const bus_spec *spec
     return (bus_outcome){.status = BUS_STATUS_OK};
 }
 
+/*
+ * An xApp that restarts, or that replaced a subscription while submgr was away, states a want whose predecessor is
+ * still here. Unless the two are shared, the node would refuse the second. Wants are restated in the order of their
+ * handles.
+ */
+static void remove_predecessors(const want *wish)
+{
+    const subscription *sub = wish->subscription;
+    EACH_LISTED (other, sub->node->subscriptions) {
+        if (other == sub || other->key.size != sub->key.size ||
+            memcmp(other->key.data, sub->key.data, sub->key.size) != 0)
+            continue;
+        want *twin = other->wants;
+        if (twin->owner == wish->owner ? !twin->restated && twin->handle < wish->handle
+                                       : !twin->owner->link && strcmp(twin->owner->name, wish->owner->name) == 0)
+            want_remove(twin, NULL);
+    }
+}
+
 static want *admit(xapp *app, const bus_want *stated)
 {
     problem wording;
@@ -85,6 +104,8 @@ static want *admit(xapp *app, const bus_want *stated)
     }
     want *wish = want_add(app, stated->handle, subscription_for(app->manager, &stated->spec));
     store_want(wish);
+    if (!wish->subscription->shared)
+        remove_predecessors(wish);
     subscription_wants_changed(wish->subscription, NULL);
     return wish;
 }
@@ -102,7 +123,12 @@ void want_on_stated(xapp *app, const bus_want *stated)
     wish->established = stated->established;
 
     subscription *sub = wish->subscription;
+    bool missed_loss = wish->missed_loss && wish->established;
+    wish->missed_loss = false;
     if (subscription_is_active(sub)) {
+        if (missed_loss)
+            want_tell(wish, BUS_PHASE_INTERRUPTED,
+                      OUTCOME(BUS_STATUS_NODE_DOWN, NULL, "%s was without it for a while", sub->node->name));
         want_tell(wish, BUS_PHASE_ACTIVE, OUTCOME_OK);
         return;
     }
