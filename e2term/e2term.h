@@ -91,6 +91,7 @@ void e2term_free(e2term *term);
 extern const transport_events peer_events;
 
 const char *peer_name(const peer *remote);
+void peer_expect_setup(peer *remote);
 transport_outcome peer_send(peer *remote, asn_octets pdu);
 transport_outcome peer_send_pdu(peer *remote, const e2ap_pdu *pdu);
 /* `gently` sends what is queued first. */

@@ -47,8 +47,13 @@ void manager_forward(manager *owner, const inbound *in)
 {
     peer *from = in->from;
     /* A setup voids all before it. Above all, a node that repeats its request must not get two responses. */
-    if (in->pdu.kind == E2AP_E2_SETUP_REQUEST)
+    if (in->pdu.kind == E2AP_E2_SETUP_REQUEST) {
         managers_forget(from);
+        if (from->node) {
+            node_lose_peer(from, "it has sent a new E2 Setup");
+            peer_expect_setup(from);
+        }
+    }
     if (!has_room(owner, from)) {
         errors_refuse(in, CAUSE_MISC(CONTROL_PROCESSING_OVERLOAD), "too many messages wait for a manager");
         return;

@@ -87,7 +87,7 @@ void node_close(node *known, bool gently, const char *reason)
 void node_set_up(peer *remote, const bus_context *context)
 {
     e2term *term = remote->term;
-    node_lose_peer(remote, "it has sent a new E2 Setup");
+
     node *known = node_find(term, context->name);
     if (known)
         node_close(known, false, "it has returned on a new association");

@@ -52,11 +52,17 @@ static void on_setup_overdue(timer *deadline)
     peer *remote = CONTAINER_OF(deadline, peer, setup_deadline);
     /* The delay is ours if e2mgr has yet to answer, and some nodes never connect a second time. */
     if (remote->holding) {
-        timer_start(remote->term->clock, deadline, (uint64_t)remote->term->config->timers.setup_ms, on_setup_overdue);
+        peer_expect_setup(remote);
         return;
     }
     log_warning(remote->address, "closing the association: no E2 Setup within timers.setup_ms");
     peer_close(remote, false, "");
+}
+
+void peer_expect_setup(peer *remote)
+{
+    const e2term *term = remote->term;
+    timer_start(term->clock, &remote->setup_deadline, (uint64_t)term->config->timers.setup_ms, on_setup_overdue);
 }
 
 static void on_up(association *assoc, void *user)
@@ -67,7 +73,7 @@ static void on_up(association *assoc, void *user)
     address_text(association_peer(assoc), remote->address);
     association_set_owner(assoc, remote);
     DL_APPEND(term->peers, remote);
-    timer_start(term->clock, &remote->setup_deadline, (uint64_t)term->config->timers.setup_ms, on_setup_overdue);
+    peer_expect_setup(remote);
     log_debug(remote->address, "association is up");
 }
 

@@ -1,6 +1,21 @@
 /* RIC Subscription, clause 8.2.1. */
 #include "submgr/submgr.h"
 
+static unsigned hash_of(const subscription *sub)
+{
+    unsigned hash;
+    HASH_VALUE(sub->key.data, sub->key.size, hash);
+    return hash;
+}
+
+bool create_must_wait(const subscription *sub)
+{
+    EACH_LINKED (entry, sub->node->abandoned, next_abandoned)
+        if (entry->function == sub->spec.function && entry->spec_hash == hash_of(sub))
+            return true;
+    return false;
+}
+
 bool create_start(subscription *sub)
 {
     node *host = sub->node;
@@ -21,6 +36,7 @@ void create_send(instance *entry)
 {
     const bus_spec *spec = &entry->subscription->spec;
     entry->sent_ms = entry->node->manager->clock->now_ms();
+    entry->spec_hash = hash_of(entry->subscription);
     store_instance(entry);
     /* First, so that an indication that overtakes the response finds its way. */
     instance_send_route(entry);
@@ -47,12 +63,12 @@ static void cancel(instance *entry)
 void create_on_timeout(instance *entry)
 {
     subscription *sub = entry->subscription;
-    const node *host = entry->node;
+    node *host = entry->node;
     bool our_fault = entry->inherited;
     cancel(entry);
-    if (sub && our_fault)
-        subscription_drive(sub);
-    else if (sub)
+    if (!sub || our_fault)
+        node_drive(host);
+    else
         subscription_on_failure(sub,
                                 OUTCOME(BUS_STATUS_TIMEOUT, NULL, "%s did not answer the subscription within %lld ms",
                                         host->name, (long long)host->manager->config->timers.create_ms));
@@ -92,13 +108,15 @@ void create_on_answer(instance *entry, const arrival *in)
 {
     problem wording;
     subscription *sub = entry->subscription;
-    bus_outcome outcome = pdu_outcome(&wording, &in->pdu, in->fault, entry->node->name, "the subscription");
+    node *host = entry->node;
+    bus_outcome outcome = pdu_outcome(&wording, &in->pdu, in->fault, host->name, "the subscription");
     instance_settle(entry);
     if (sub && !outcome.status) {
         activate(entry, in);
         return;
     }
-    if (outcome.status == BUS_STATUS_REJECTED) {
+    /* After an Error Indication, or an answer that was malformed, the node may hold it. */
+    if (in->pdu.kind == E2AP_RIC_SUBSCRIPTION_FAILURE) {
         instance_detach(entry);
         instance_remove(entry);
     } else {
@@ -106,4 +124,6 @@ void create_on_answer(instance *entry, const arrival *in)
     }
     if (sub)
         subscription_on_failure(sub, &outcome);
+    else
+        node_drive(host);
 }

@@ -9,6 +9,8 @@ void delete_start(instance *entry)
         /* One that is in flight is deleted when its answer has come. */
         if (!entry->sent_ms)
             instance_remove(entry);
+        else
+            DL_APPEND2(entry->node->abandoned, entry, prev_abandoned, next_abandoned);
         return;
     }
     entry->state = INSTANCE_DELETING;

@@ -33,6 +33,7 @@ void instance_settle(instance *entry)
     node *host = entry->node;
     if (entry->state != INSTANCE_RETIRED)
         LIST_LEAVE(host->outbox, entry, prev, next);
+    LIST_LEAVE(host->abandoned, entry, prev_abandoned, next_abandoned);
     if (timer_running(&entry->deadline))
         host->in_flight--;
     timer_stop(host->manager->clock, &entry->deadline);

@@ -193,7 +193,7 @@ void subscription_drive(subscription *sub)
     if (!host->term) {
         if (has_unestablished(sub) && !timer_running(&sub->node_wait))
             timer_start(host->manager->clock, &sub->node_wait, NODE_WAIT_MS, on_node_wait_over);
-    } else if (sub->instance) {
+    } else if (sub->instance || create_must_wait(sub)) {
         return;
     } else if (!node_has_function(host, sub->spec.function)) {
         const bus_outcome *outcome = OUTCOME(BUS_STATUS_UNKNOWN_FUNCTION, NULL, "%s has no RAN function %d", host->name,

@@ -48,6 +48,7 @@ static void on_message(bus_link *link, const bus_message *message, void *user)
 {
     connection *daemon = user;
     lyric_xapp *app = daemon->app;
+    daemon->heard++;
     switch (app->closing ? BUS_MESSAGE_NO_CHOICE : message->choice) {
     case BUS_MESSAGE_INDICATION:
         deliver_indication(app, &message->indication);

@@ -33,6 +33,7 @@ typedef struct {
     bus_link *opened; /* from the first moment */
     bus_link *link;   /* once the daemon has welcomed us */
     bool ready;       /* and has said what it has to */
+    uint64_t heard;   /* messages so far */
     problem refusal;  /* why it last turned us away */
 } connection;
 
@@ -149,6 +150,7 @@ struct request {
     lyric_result_fn *done;
     void *user;
     timer deadline;
+    uint64_t heard;     /* from its daemon, when the timer was started */
     bus_status decided; /* see request_end_soon */
     UT_hash_handle hh;
 };

@@ -115,9 +115,12 @@ static void interrupt(subscription *sub, const bus_outcome *outcome)
 void deliver_state(lyric_xapp *app, const bus_want_state *state)
 {
     subscription *sub = subscription_find(app, state->handle);
-    if (!sub)
-        return;
-    if (state->phase == BUS_PHASE_ENDED) {
+    if (!sub) {
+        /* It was stated again while its end was on the way here. */
+        if (state->phase != BUS_PHASE_ENDED)
+            link_send(app->daemons[SUBMGR].link,
+                      &(bus_message){.choice = BUS_MESSAGE_UNWANT, .unwant.handle = state->handle});
+    } else if (state->phase == BUS_PHASE_ENDED) {
         end(sub, &state->outcome);
     } else if (state->phase == BUS_PHASE_INTERRUPTED) {
         interrupt(sub, &state->outcome);

@@ -4,6 +4,8 @@
 #include "common/node_id.h"
 #include "xapp-sdk/core.h"
 
+enum { OID_SIZE = 1001 };
+
 struct known_node {
     lyric_node view; /* its `connected` is what the xApp has been told */
     char name[NAME_SIZE];
@@ -81,8 +83,10 @@ static bool has_same_functions(const lyric_node *node, const bus_functions *give
         const lyric_function *ours = &node->functions[i];
         const e2ap_ran_function_item *theirs = &given->items[i];
         asn_octets definition = theirs->ran_function_definition;
+        char oid[OID_SIZE];
         if (ours->id != theirs->ran_function_id || ours->revision != theirs->ran_function_revision ||
-            strlen(ours->oid) != theirs->ran_function_oid.size || ours->definition.size != definition.size ||
+            strcmp(ours->oid, TEXT_COPY(oid, theirs->ran_function_oid)) != 0 ||
+            ours->definition.size != definition.size ||
             (definition.size && memcmp(ours->definition.data, definition.data, definition.size) != 0))
             return false;
     }

@@ -3,7 +3,7 @@
 
 #include "xapp-sdk/core.h"
 
-enum { MAX_OPEN_REQUESTS = 262144, MAX_UNSENT_BYTES = 32 * MIB };
+enum { MAX_OPEN_REQUESTS = 262144, MAX_UNSENT_BYTES = 32 * MIB, SILENCE_MS = 1000 };
 
 request *request_find(const lyric_xapp *app, int64_t number)
 {
@@ -58,6 +58,13 @@ void request_end_soon(request *open, bus_status status)
 static void on_expiry(timer *deadline)
 {
     request *open = CONTAINER_OF(deadline, request, deadline);
+    /* An e2term that is talking will answer. The result may only be behind indications that are not read yet. */
+    uint64_t heard = open->app->daemons[open->daemon].heard;
+    if (open->daemon == E2TERM && open->heard != heard) {
+        open->heard = heard;
+        timer_start(&open->app->clock, deadline, SILENCE_MS, on_expiry);
+        return;
+    }
     if (open->on_expiry)
         open->on_expiry(open);
     end_locally(open, open->app->daemons[open->daemon].link ? BUS_STATUS_TIMEOUT : BUS_STATUS_UNREACHABLE);
@@ -79,6 +86,7 @@ lyric_status request_open(lyric_xapp *app, daemon_id daemon, uint64_t patience_m
         free(open);
         return xapp_fail(LYRIC_NO_MEMORY, "out of memory");
     }
+    open->heard = app->daemons[daemon].heard;
     timer_start(&app->clock, &open->deadline, patience_ms, on_expiry);
     *opened = open;
     return LYRIC_OK;

@@ -15,9 +15,6 @@ static const uint8_t greeting[8] = {'L', 'Y', 'R', 'I', 'C', 0, 0, 1};
 
 enum { LENGTH_SIZE = 4, READ_SIZE = 64 * KIB, LARGEST_KEPT_BUFFER = 256 * KIB };
 
-/* The loop is woken by the end of a send only if it has said that it waits for it. */
-typedef enum { SEND_IDLE, SEND_IN_FLIGHT, SEND_AWAITED } send_state;
-
 struct bus_link {
     bus *hub;
     endpoint *origin;
@@ -25,15 +22,22 @@ struct bus_link {
     void *user, *owner;
     nng_stream *stream;
     nng_aio *reading, *writing;
-    completion read, written, closed;
+    completion read, room, write_failed, closed;
     const char *closing; /* the reason, once there is one */
 
     asn_buffer input;
     bool greeted;
 
-    asn_buffer queue, flight;
-    size_t flight_sent, limit;
-    _Atomic send_state sending;
+    /* Messages gather in `queue`, pass to `flushed`, and go into `flight` as soon as that is free, on whichever thread.
+     */
+    asn_buffer queue;
+    size_t limit;
+    pthread_mutex_t lock;
+    asn_buffer flushed; /* guarded */
+    bool sending;       /* guarded; whoever sets it owns the flight */
+    atomic_size_t flushed_size;
+    asn_buffer flight;
+    size_t flight_sent;
 
     bus_link *prev, *next;
     bus_link *prev_unflushed, *next_unflushed; /* prev_unflushed is set while it is listed */
@@ -56,7 +60,7 @@ void link_set_limit(bus_link *link, size_t bytes)
 
 size_t link_queued(const bus_link *link)
 {
-    return link->queue.size;
+    return link->queue.size + link->flushed_size;
 }
 
 void link_close(bus_link *link, const char *reason)
@@ -99,7 +103,7 @@ static bool takes_more(bus_link *link)
 {
     if (!link)
         return false;
-    if (link->queue.size >= link->limit)
+    if (link_queued(link) >= link->limit)
         link_close(link, "the peer does not read");
     return !link->closing;
 }
@@ -126,35 +130,61 @@ bool link_send_frames(bus_link *link, const asn_buffer *frames)
 static void write_flight(bus_link *link)
 {
     nng_iov rest = {link->flight.data + link->flight_sent, link->flight.size - link->flight_sent};
-    link->sending = SEND_IN_FLIGHT;
     nng_aio_set_iov(link->writing, 1, &rest);
     nng_stream_send(link->stream, link->writing);
 }
 
-/* On one of nng's threads. */
+/* Moves the bytes to `to`, whose own are spent, and leaves `from` empty. */
+static void hand_on(asn_buffer *from, asn_buffer *to)
+{
+    asn_buffer spent = *to;
+    if (spent.capacity > LARGEST_KEPT_BUFFER)
+        asn_buffer_free(&spent);
+    spent.size = 0;
+    *to = *from;
+    *from = spent;
+}
+
+/* With the lock held. False if there is none. */
+static bool take_next_flight(bus_link *link)
+{
+    hand_on(&link->flushed, &link->flight);
+    link->flushed_size = 0;
+    link->flight_sent = 0;
+    return link->sending = link->flight.size > 0;
+}
+
+/* On one of nng's threads, so that what was flushed leaves even while the loop is busy elsewhere. */
 static void on_write_done(void *argument)
 {
     bus_link *link = argument;
-    bool whole =
-        !nng_aio_result(link->writing) && link->flight_sent + nng_aio_count(link->writing) == link->flight.size;
-    send_state expected = SEND_IN_FLIGHT;
-    if (!whole || !atomic_compare_exchange_strong(&link->sending, &expected, SEND_IDLE))
-        completion_post(&link->written);
-}
-
-static void after_write(completion *work)
-{
-    bus_link *link = CONTAINER_OF(work, bus_link, written);
     if (nng_aio_result(link->writing)) {
-        link_close(link, "the peer has gone");
+        completion_post(&link->write_failed);
         return;
     }
     link->flight_sent += nng_aio_count(link->writing);
-    if (link->flight_sent < link->flight.size)
-        write_flight(link);
-    else
-        link->sending = SEND_IDLE;
-    want_flush(link);
+    if (link->flight_sent == link->flight.size) {
+        pthread_mutex_lock(&link->lock);
+        bool has_more = take_next_flight(link);
+        pthread_mutex_unlock(&link->lock);
+        if (!has_more)
+            return;
+        if (link->events->on_room)
+            completion_post(&link->room);
+    }
+    write_flight(link);
+}
+
+static void after_write_failure(completion *work)
+{
+    link_close(CONTAINER_OF(work, bus_link, write_failed), "the peer has gone");
+}
+
+static void after_room(completion *work)
+{
+    bus_link *link = CONTAINER_OF(work, bus_link, room);
+    if (link->events->on_room && !link->closing)
+        link->events->on_room(link, link->user);
 }
 
 void link_flush(bus_link *link)
@@ -162,20 +192,19 @@ void link_flush(bus_link *link)
     forget_flush(link);
     if (link->closing || !link->queue.size)
         return;
-    send_state state = SEND_IN_FLIGHT;
-    if (atomic_compare_exchange_strong(&link->sending, &state, SEND_AWAITED) || state == SEND_AWAITED)
-        return;
-
-    asn_buffer spent = link->flight;
-    if (spent.capacity > LARGEST_KEPT_BUFFER)
-        asn_buffer_free(&spent);
-    spent.size = 0;
-    link->flight = link->queue;
-    link->flight_sent = 0;
-    link->queue = spent;
-    write_flight(link);
-    if (link->events->on_room)
-        link->events->on_room(link, link->user);
+    pthread_mutex_lock(&link->lock);
+    if (!link->flushed.size)
+        hand_on(&link->queue, &link->flushed);
+    else if (!asn_buffer_append(&link->flushed, link->queue.data, link->queue.size))
+        link_close(link, "out of memory");
+    link->queue.size = 0;
+    link->flushed_size = link->flushed.size;
+    bool starts = !link->sending && take_next_flight(link);
+    pthread_mutex_unlock(&link->lock);
+    if (starts) {
+        write_flight(link);
+        after_room(&link->room);
+    }
 }
 
 static void read_more(bus_link *link)
@@ -255,13 +284,16 @@ void link_free(bus_link *link)
     }
     nng_stream_free(link->stream);
     completion_cancel(&link->read);
-    completion_cancel(&link->written);
+    completion_cancel(&link->room);
+    completion_cancel(&link->write_failed);
     completion_cancel(&link->closed);
     forget_flush(link);
     DL_DELETE(link->hub->links, link);
     asn_buffer_free(&link->input);
     asn_buffer_free(&link->queue);
+    asn_buffer_free(&link->flushed);
     asn_buffer_free(&link->flight);
+    pthread_mutex_destroy(&link->lock);
     free(link);
 }
 
@@ -289,7 +321,9 @@ bool link_start(bus *hub, nng_stream *stream, endpoint *origin, const link_event
         .user = user,
         .stream = stream,
         .read = {.hub = hub, .run = after_read},
-        .written = {.hub = hub, .run = after_write},
+        .room = {.hub = hub, .run = after_room},
+        .write_failed = {.hub = hub, .run = after_write_failure},
+        .lock = PTHREAD_MUTEX_INITIALIZER,
         .closed = {.hub = hub, .run = after_close},
         .limit = LINK_DEFAULT_LIMIT,
     };
