@@ -54,6 +54,8 @@ int ask_for_list(const invocation *call, const char *daemon, const char *verb, j
 
     admin_ask(&list.loop, list.dir, &list.question, on_page, &list);
     int code = loop_run(&list.loop);
+    /* The last question is freed when its link has ended, which takes one more turn. */
+    bus_dispatch(loop_bus(&list.loop));
     loop_close(&list.loop);
     *items = code == EXIT_SUCCESS ? json_incref(list.items) : NULL;
     json_decref(list.items);
