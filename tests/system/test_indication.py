@@ -35,7 +35,7 @@ def test_a_burst_arrives_whole_and_in_order(node, xapp):
 
 def test_each_xapp_gets_only_what_it_subscribed_to(ric):
     nodes, apps = [ric.node(gnb(1)), ric.node(gnb(2))], [ric.xapp(), ric.xapp()]
-    routes = [(node, *app.subscribed(node, trigger=trigger)) for node in nodes for app, trigger in zip(apps, ("01", "02"))]
+    routes = [(node, *app.subscribed(node, trigger=app.name.encode().hex().upper())) for node in nodes for app in apps]
     for number, (node, _, request) in enumerate(routes):
         node.indicate(request, f"{number:02X}")
     for node in nodes:

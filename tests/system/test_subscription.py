@@ -190,8 +190,7 @@ def test_a_killed_xapps_subscription_goes_when_its_lease_ends(node, xapp):
     node.confirm_delete(request)
 
 
-@pytest.mark.kernel
-@pytest.mark.parametrize("loss", ["abort", "unnoticed", "e2term", "everything"])
+@pytest.mark.parametrize("loss", ["abort", "unnoticed", pytest.param("e2term", marks=pytest.mark.kernel), "everything"])
 def test_a_subscription_returns_with_its_node(ric, node, xapp, loss):
     subscription, before = xapp.subscribed(node)
     {"abort": node.link.abort, "unnoticed": node.link.freeze, "e2term": lambda: ric.restart("e2term"),

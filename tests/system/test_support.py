@@ -1,9 +1,11 @@
-"""The test node's own codecs are right, so that what other tests conclude from them holds."""
+"""The test node's codecs and SCTP are right, so that what other tests conclude from them holds."""
+
+import itertools
 
 import pytest
 from support import e2ap
 from support.envelope import Envelope
-from support.environment import vectors
+from support.environment import TRANSPORT, vectors
 from support.sctp.packets import crc32c
 
 
@@ -33,3 +35,13 @@ def test_the_codec_refuses_trailing_octets():
 
 def test_the_checksum_is_crc32c():
     assert crc32c(b"123456789") == 0xE3069283
+
+
+@pytest.mark.skipif(TRANSPORT != "udp", reason="the kernel's stack is not ours to test")
+def test_the_udp_client_makes_up_for_lost_packets(node, xapp, monkeypatch):
+    subscription, request = xapp.subscribed(node)
+    transmit, count = node.link._transmit, itertools.count()
+    monkeypatch.setattr(node.link, "_transmit", lambda chunks: None if next(count) in (0, 7, 30) else transmit(chunks))
+    message = bytes(range(251)) * 200
+    node.indicate(request, message)
+    assert subscription.indication().message == message.hex().upper()

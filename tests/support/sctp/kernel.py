@@ -4,6 +4,8 @@ import ctypes
 import socket
 import struct
 
+import pytest
+
 from ..waiting import PATIENCE, wait_for
 from .association import BaseAssociation, Datagram
 
@@ -26,6 +28,7 @@ class KernelAssociation(BaseAssociation):
             self._socket.setsockopt(socket.SOL_SOCKET, SO_SNDBUFFORCE, SEND_BUFFER)
         except PermissionError:
             self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, SEND_BUFFER)
+        self._longest = self._socket.getsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF)
         self._socket.settimeout(PATIENCE)
         try:
             # Unbound, it would offer the peer every address of the host.
@@ -39,15 +42,17 @@ class KernelAssociation(BaseAssociation):
 
     def send(self, data, stream=0, ppid=0):
         info = struct.pack("HHIIi", stream, 0, socket.htonl(ppid), 0, 0)
+        if len(data) > self._longest:
+            pytest.skip(f"sending {len(data)} octets needs root, or a larger net.core.wmem_max")
         self._socket.sendmsg([data], [(socket.IPPROTO_SCTP, SCTP_SNDINFO, info)], socket.MSG_NOSIGNAL)
 
     def flush(self):
         wait_for(lambda: self._status()[0] == 0, "the peer to acknowledge all data")
 
     def shutdown(self):
-        if not self.down:
-            self._socket.shutdown(socket.SHUT_WR)
-        wait_for(lambda: self.down, "SHUTDOWN ACK")
+        # Closing does it; Linux gives the side that starts a shutdown no end of file to wait for.
+        self.flush()
+        self._end("shutdown")
         self._release()
 
     def abort(self):
