@@ -58,8 +58,9 @@ class Process:
         self.popen.send_signal(number)
 
     def stop(self, number=signal.SIGTERM):
-        self.send_signal(number)
+        # In this order: a SIGCONT that meets LeakSanitizer's check at exit hangs the process.
         self.resume()
+        self.send_signal(number)
         status = self.wait()
         assert status == 0, f"{self.name} exited with {status}"
 
