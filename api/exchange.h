@@ -14,13 +14,13 @@ typedef struct exchange {
     const route *route;
     const char *path;         /* decoded; lent by the connection */
     char target[TARGET_SIZE]; /* what stood for the {placeholder} of the route's path */
-    json_t *arguments;        /* the query, an object of strings */
+    json_t *arguments;        /* an object: the query's parameters and the body's members */
 
     /* The server's. An exchange is freed once it is answered and its connection is done with it. */
     struct MHD_Connection *connection; /* NULL once that is done */
     struct MHD_Response *response;
     unsigned status;
-    size_t body_size;
+    asn_buffer body;
     bool suspended;
     struct exchange *prev, *next;
 } exchange;

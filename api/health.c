@@ -18,6 +18,7 @@ typedef struct {
 } finding;
 
 struct survey {
+    loop_work work;
     exchange *request;
     size_t awaited;
     finding findings[COUNT_OF(daemons)];
@@ -32,7 +33,6 @@ static void conclude(const survey *whole)
         json_t *entry = must(json_pack("{ss}", "status", found->up ? "ok" : "down"));
         json_object_update_missing(entry, found->body);
         json_object_set_new(each, daemons[i], entry);
-        json_decref(found->body);
         size_t used = strlen(down);
         if (!found->up)
             snprintf(down + used, sizeof down - used, "%s%s", used ? ", " : "down: ", daemons[i]);
@@ -45,6 +45,14 @@ static void conclude(const survey *whole)
     json_decref(body);
 }
 
+static void release(loop_work *work)
+{
+    survey *whole = CONTAINER_OF(work, survey, work);
+    for (size_t i = 0; i < COUNT_OF(daemons); i++)
+        json_decref(whole->findings[i].body);
+    free(whole);
+}
+
 static void on_answer(unsigned status, json_t *body, void *user)
 {
     finding *found = user;
@@ -53,14 +61,16 @@ static void on_answer(unsigned status, json_t *body, void *user)
     found->body = json_incref(body);
     if (--whole->awaited)
         return;
+    loop_end_work(&whole->request->process->loop, &whole->work);
     conclude(whole);
-    free(whole);
+    release(&whole->work);
 }
 
 void report_health(exchange *request)
 {
     survey *whole = NEW(survey);
     *whole = (survey){.request = request, .awaited = COUNT_OF(daemons)};
+    loop_begin_work(&request->process->loop, &whole->work, release);
     for (size_t i = 0; i < COUNT_OF(daemons); i++) {
         admin_question question = {.daemon = daemons[i], .verb = "health", .timeout_ms = HEALTH_TIMEOUT_MS};
         whole->findings[i].whole = whole;

@@ -9,8 +9,6 @@ int main(int argc, char **argv)
         daemon_fail(&why);
     daemon_ready();
     int code = loop_run(&process.loop);
-    /* A question that was just answered is freed when its link has ended, which takes one more turn. */
-    bus_dispatch(loop_bus(&process.loop));
     server_close();
     daemon_close(&process);
     return code;

@@ -6,12 +6,18 @@
 #include "api/routes.h"
 #include "common/memory.h"
 
+/* Beyond the procedure's timer, so that the daemon is the one to tell of a silent node. */
+enum { GRACE_MS = 5000 };
+
 static void ask(exchange *request, admin_answer_fn *done)
 {
+    size_t offset = request->route->timer;
+    const int64_t *timer_ms = (const void *)((const char *)&request->process->config + offset);
     admin_question question = {.daemon = request->route->daemon,
                                .verb = request->route->verb,
                                .target = request->target,
-                               .arguments = request->arguments};
+                               .arguments = request->arguments,
+                               .timeout_ms = offset ? (unsigned)*timer_ms + GRACE_MS : 0};
     admin_ask(&request->process->loop, request->process->config.dir, &question, done, request);
 }
 

@@ -1,5 +1,6 @@
 #include "api/router.h"
 
+#include "api/body.h"
 #include "api/routes.h"
 #include "common/memory.h"
 #include "common/text.h"
@@ -35,14 +36,14 @@ static bool method_matches(const route *row, const char *method)
     return strcmp(row->method, method) == 0 || (is_get(row) && strcmp(method, MHD_HTTP_METHOD_HEAD) == 0);
 }
 
-static bool knows_parameter(const route *row, suggestion *search)
+static const parameter *find_parameter(const route *row, suggestion *search)
 {
-    for (const char *const *known = row->parameters; known && *known; known++) {
-        if (strcmp(*known, search->typed) == 0)
-            return true;
-        suggestion_offer(search, *known);
+    for (const parameter *known = row->parameters; known && known->name; known++) {
+        if (strcmp(known->name, search->typed) == 0)
+            return known;
+        suggestion_offer(search, known->name);
     }
-    return false;
+    return NULL;
 }
 
 static enum MHD_Result take_argument(void *user, enum MHD_ValueKind kind, const char *name, const char *value)
@@ -53,22 +54,32 @@ static enum MHD_Result take_argument(void *user, enum MHD_ValueKind kind, const 
     suggestion search = {.typed = name};
     if (!*name && !value)
         return MHD_YES;
-    if (!knows_parameter(request->route, &search))
+    const parameter *known = find_parameter(request->route, &search);
+    if (!known)
         refuse(request, MHD_HTTP_BAD_REQUEST, "%s has no parameter '%.80s'%s", request->route->path, name,
                suggestion_hint(&search));
     else if (json_object_get(request->arguments, name))
         refuse(request, MHD_HTTP_BAD_REQUEST, "%s is given twice; keep one", name);
     else if (!value || strlen(value) >= sizeof text)
         refuse(request, MHD_HTTP_BAD_REQUEST, "%s needs a value, of at most %zu characters", name, sizeof text - 1);
-    else
+    else if (!known->is_flag)
         json_object_set_new(request->arguments, name, must(json_string(TEXT_COPY(text, text_of(value)))));
+    else if (strcmp(value, "true") == 0 || strcmp(value, "false") == 0)
+        json_object_set_new(request->arguments, name, json_boolean(*value == 't'));
+    else
+        refuse(request, MHD_HTTP_BAD_REQUEST, "%s cannot be '%.80s'; it takes true or false", name, value);
     return request->response ? MHD_NO : MHD_YES;
 }
 
 static void run_route(exchange *request, const route *row)
 {
     request->route = row;
-    request->arguments = must(json_object());
+    problem why;
+    request->arguments = is_get(row) ? must(json_object()) : body_read(&request->body, &why);
+    if (!request->arguments) {
+        refuse(request, MHD_HTTP_BAD_REQUEST, "%s", why.text);
+        return;
+    }
     MHD_get_connection_values(request->connection, MHD_GET_ARGUMENT_KIND, take_argument, request);
     if (!request->response)
         row->handle(request);

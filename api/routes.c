@@ -1,11 +1,23 @@
 #include "api/routes.h"
 
-static const char *const paging[] = {"limit", "after", NULL};
+#define TIMER(name) offsetof(settings, timers.name)
+
+static const parameter paging[] = {{"limit", false}, {"after", false}, {0}};
+static const parameter forcing[] = {{"force", true}, {0}};
 
 const route routes[] = {
-    {"GET", "/v1/health", report_health, NULL, NULL, NULL},
-    {"GET", "/v1/nodes", relay_list, "e2mgr", "nodes", paging},
-    {"GET", "/v1/nodes/{name}", relay_object, "e2mgr", "node", NULL},
-    {"GET", "/v1/subscriptions", relay_list, "submgr", "subscriptions", paging},
+    {"GET", "/v1/health", report_health, NULL, NULL, NULL, 0},
+
+    {"GET", "/v1/nodes", relay_list, "e2mgr", "nodes", paging, 0},
+    {"GET", "/v1/nodes/{name}", relay_object, "e2mgr", "node", NULL, 0},
+    {"DELETE", "/v1/nodes/{name}", relay_object, "e2mgr", "remove", forcing, TIMER(query_ms)},
+    {"POST", "/v1/nodes/{name}/reset", relay_object, "e2mgr", "reset", NULL, TIMER(query_ms)},
+    {"POST", "/v1/nodes/{name}/remove", relay_object, "e2mgr", "remove", NULL, TIMER(query_ms)},
+    {"POST", "/v1/nodes/{name}/service-query", relay_object, "e2mgr", "service-query", NULL, TIMER(query_ms)},
+    {"POST", "/v1/nodes/{name}/connection-update", relay_object, "e2mgr", "connection-update", NULL, TIMER(query_ms)},
+    {"POST", "/v1/nodes/{name}/load", relay_object, "e2mgr", "load", NULL, TIMER(query_ms)},
+    {"POST", "/v1/nodes/{name}/audit", relay_object, "submgr", "audit", NULL, TIMER(create_ms)},
+
+    {"GET", "/v1/subscriptions", relay_list, "submgr", "subscriptions", paging, 0},
     {0},
 };

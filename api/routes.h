@@ -3,13 +3,19 @@
 
 #include "api/exchange.h"
 
+typedef struct {
+    const char *name;
+    bool is_flag; /* true or false; any other is passed on as text */
+} parameter;
+
 struct route {
-    const char *method; /* GET serves HEAD too */
+    const char *method; /* GET serves HEAD too; any other takes a JSON object as its body */
     const char *path;   /* one segment may be a {placeholder} */
     handler_fn *handle;
     const char *daemon; /* whom a relay asks, and what */
     const char *verb;
-    const char *const *parameters; /* of the query; ends with NULL, and may be NULL */
+    const parameter *parameters; /* of the query; ends with an empty row, and may be NULL */
+    size_t timer;                /* if the daemon waits for a node: the offset in `settings` of how long */
 };
 
 /* Ends with an empty row. */

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <utlist.h>
 
+#include "api/guard.h"
 #include "api/listener.h"
 #include "api/router.h"
 #include "common/log.h"
@@ -50,6 +51,7 @@ static void exchange_free(exchange *request)
     if (request->response)
         MHD_destroy_response(request->response);
     json_decref(request->arguments);
+    asn_buffer_free(&request->body);
     free(request);
 }
 
@@ -82,7 +84,6 @@ static enum MHD_Result on_request(void *unused, struct MHD_Connection *connectio
 {
     (void)unused;
     (void)version;
-    (void)piece;
     exchange *request = *slot;
     if (server.closing)
         return MHD_NO;
@@ -93,10 +94,11 @@ static enum MHD_Result on_request(void *unused, struct MHD_Connection *connectio
             return MHD_YES;
         refuse(request, MHD_HTTP_CONTENT_TOO_LARGE, "a request's body may have at most %d bytes", MAX_BODY_BYTES);
     } else if (*piece_size) {
-        request->body_size += *piece_size;
+        bool kept =
+            request->body.size + *piece_size <= MAX_BODY_BYTES && asn_buffer_append(&request->body, piece, *piece_size);
         *piece_size = 0;
-        return request->body_size <= MAX_BODY_BYTES ? MHD_YES : MHD_NO;
-    } else if (!request->response) {
+        return kept ? MHD_YES : MHD_NO;
+    } else if (!request->response && guard_admits(request, method)) {
         router_dispatch(request, method);
     }
     if (request->response)

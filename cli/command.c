@@ -67,6 +67,24 @@ int next_option(invocation *call, const struct option *known)
     return found;
 }
 
+int next_node_option(invocation *call, const struct option *known, const char **node)
+{
+    if (!*node && optind < call->argc && *call->argv[optind] != '-')
+        *node = call->argv[optind++];
+    int found = next_option(call, known);
+    if (!found && !(*node && **node))
+        usage_error(call, "the node's name is missing (`lyric nodes` lists the names)");
+    return found;
+}
+
+int read_number(const invocation *call, const char *what, const char *text, int least, int most)
+{
+    int64_t number;
+    if (!text_to_integer(text, least, most, &number))
+        usage_error(call, "%s cannot be '%.80s'; it takes %d to %d", what, text, least, most);
+    return (int)number;
+}
+
 void ric_directory(const invocation *call, char dir[PATH_MAX])
 {
     problem why;

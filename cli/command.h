@@ -23,13 +23,26 @@ struct command {
     int (*run)(invocation *call);
 };
 
-extern const command up_command, demo_command, nodes_command, subscribe_command, settings_command;
+extern const command up_command, demo_command, nodes_command, node_command, subscribe_command, settings_command;
+extern const command reset_command, remove_command, service_query_command, connection_update_command, audit_command,
+    load_command;
+
+enum { LAST_FUNCTION_ID = 4095 };
+
+/* Besides those of every program. */
+enum { EXIT_NOT_FOUND = 4, EXIT_NOT_NOW = 5, EXIT_TIMEOUT = 6 };
 
 /*
  * The `val` of the next option, with its value in `optarg`, or 0 after the last. `known` ends with an empty row.
  * Exits for --help, and as usage_error does for anything that is not known.
  */
 int next_option(invocation *call, const struct option *known);
+
+/* The same for a command about one node, whose name may stand anywhere among the options and must be there. */
+int next_node_option(invocation *call, const struct option *known, const char **node);
+
+/* A whole number within the bounds, or a usage error that names `what`. */
+int read_number(const invocation *call, const char *what, const char *text, int least, int most);
 
 /* Says what is wrong with the command line, and exits with EXIT_USAGE. */
 _Noreturn void usage_error(const invocation *call, const char *format, ...) PRINTF_LIKE(2, 3);

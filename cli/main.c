@@ -21,6 +21,13 @@ static const command *const commands[] = {
     &up_command,
     &demo_command,
     &nodes_command,
+    &node_command,
+    &reset_command,
+    &remove_command,
+    &service_query_command,
+    &connection_update_command,
+    &audit_command,
+    &load_command,
     &subscribe_command,
     &(const command){.name = "decode", .summary = "Turn a PDU into JSON", .run = run_decode},
     &(const command){.name = "encode", .summary = "Turn JSON into a PDU", .run = run_encode},
@@ -31,7 +38,7 @@ static void print_overview(FILE *out)
 {
     fputs("Usage: lyric COMMAND [OPTION]...\nLyric, an O-RAN Near-RT RIC.\n\nCommands:\n", out);
     for (size_t i = 0; i < COUNT_OF(commands); i++)
-        fprintf(out, "  %-11s%s\n", commands[i]->name, commands[i]->summary);
+        fprintf(out, "  %-19s%s\n", commands[i]->name, commands[i]->summary);
     fputs("\nOptions, before or after the command:\n" SHARED_OPTIONS_HELP
           "  --help             this text, or a command's own\n"
           "  --version          the release\n"
@@ -39,7 +46,8 @@ static void print_overview(FILE *out)
           "  lyric demo --duration 10\n"
           "  lyric up --set e2.address=0.0.0.0\n"
           "  lyric nodes --json\n"
-          "\nExit codes: 0 success, 1 failure, 2 bad command line or setting, 3 the RIC is not running.\n",
+          "\nExit codes: 0 success, 1 failure, 2 bad command line or setting, 3 the RIC is not running,\n"
+          "4 no such node, 5 the node's state or profile does not allow it, 6 the node did not answer.\n",
           out);
 }
 

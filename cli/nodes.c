@@ -4,14 +4,9 @@
 #include "cli/table.h"
 
 static const column columns[] = {
-    {"NAME", "name", NULL},
-    {"STATE", "state", NULL},
-    {"TYPE", "type", NULL},
-    {"PLMN", "plmn", NULL},
-    {"ID", "id", NULL},
-    {"UNIT", "unit_id", NULL},
-    {"SINCE", "since", NULL},
-    {"PEER", "associations", "peer"},
+    {"NAME", "name", NULL},           {"STATE", "state", NULL}, {"PROFILE", "profile", NULL},
+    {"TYPE", "type", NULL},           {"PLMN", "plmn", NULL},   {"ID", "id", NULL},
+    {"UNIT", "unit_id", NULL},        {"SINCE", "since", NULL}, {"PEER", "associations", "peer"},
     {"FUNCTIONS", "functions", "id"},
 };
 
@@ -26,12 +21,10 @@ static int run(invocation *call)
     int code = ask_for_list(call, "e2mgr", "nodes", &nodes);
     if (code != EXIT_SUCCESS)
         return code;
-    if (as_json) {
-        json_dumpf(nodes, stdout, JSON_INDENT(2) | JSON_ENSURE_ASCII);
-        putchar('\n');
-    } else {
+    if (as_json)
+        print_json(nodes);
+    else
         table_print(columns, COUNT_OF(columns), nodes);
-    }
     json_decref(nodes);
     return EXIT_SUCCESS;
 }

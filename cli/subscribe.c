@@ -9,7 +9,7 @@
 #include "common/text.h"
 #include "common/timer.h"
 
-enum { LAST_FUNCTION_ID = 4095, LAST_ACTION_ID = 255, UNSUBSCRIBE_WAIT_MS = 2000 };
+enum { LAST_ACTION_ID = 255, UNSUBSCRIBE_WAIT_MS = 2000 };
 
 static const char *const type_names[] = {
     [LYRIC_REPORT] = "report", [LYRIC_INSERT] = "insert", [LYRIC_POLICY] = "policy"};
@@ -23,14 +23,6 @@ typedef struct {
     asn_buffer definitions[LYRIC_MAX_ACTIONS];
     lyric_handle handle; /* 0 once the subscription is gone */
 } subscriber;
-
-static uint32_t read_id(const invocation *call, const char *what, const char *text, int most)
-{
-    int64_t id;
-    if (!text_to_integer(text, 0, most, &id))
-        usage_error(call, "%s cannot be '%.80s'; it takes 0 to %d", what, text, most);
-    return (uint32_t)id;
-}
 
 static lyric_bytes read_hex(const invocation *call, const char *what, const char *text, asn_buffer *home)
 {
@@ -57,7 +49,7 @@ static void read_action(const invocation *call, char *text, subscriber *self)
     if (!strchr(text, ':'))
         usage_error(call, "--action cannot be '%.80s'; it takes ID:TYPE:HEX, such as 1:report:00AB", text);
     lyric_action *action = &self->actions[index];
-    action->id = read_id(call, "an action's ID", strsep(&text, ":"), LAST_ACTION_ID);
+    action->id = (uint32_t)read_number(call, "an action's ID", strsep(&text, ":"), 0, LAST_ACTION_ID);
     action->type = read_type(call, strsep(&text, ":"));
     action->definition = read_hex(call, "--action", text ? text : "", &self->definitions[index]);
     for (size_t i = 0; i < index; i++)
@@ -93,7 +85,7 @@ static void read_options(invocation *call, subscriber *self)
         usage_error(call, "--trigger is missing");
     if (!self->request.action_count)
         usage_error(call, "--action is missing");
-    self->request.function_id = read_id(call, "--function", function, LAST_FUNCTION_ID);
+    self->request.function_id = (uint32_t)read_number(call, "--function", function, 0, LAST_FUNCTION_ID);
     self->request.trigger = read_hex(call, "--trigger", trigger, &self->trigger);
 }
 

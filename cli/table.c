@@ -19,8 +19,20 @@ static void append(char cell[CELL_SIZE], const json_t *value)
         size = snprintf(cell + used, CELL_SIZE - used, "%s%s", comma, json_string_value(value));
     else if (json_is_integer(value))
         size = snprintf(cell + used, CELL_SIZE - used, "%s%" JSON_INTEGER_FORMAT, comma, json_integer_value(value));
+    else if (json_is_boolean(value))
+        size = snprintf(cell + used, CELL_SIZE - used, "%s%s", comma, json_is_true(value) ? "yes" : "no");
+    else if (json_is_object(value)) {
+        char *text = must(json_dumps(value, JSON_COMPACT));
+        size = snprintf(cell + used, CELL_SIZE - used, "%s%s", comma, text);
+        free(text);
+    }
     if (used + (size_t)size >= CELL_SIZE)
         memcpy(cell + CELL_SIZE - sizeof "...", "...", sizeof "...");
+}
+
+static const json_t *inner(const column *place, const json_t *value)
+{
+    return place->of_each && json_is_object(value) ? json_object_get(value, place->of_each) : value;
 }
 
 /* The heading, if there is no row. */
@@ -30,9 +42,9 @@ static const char *cell_text(const column *place, const json_t *row, char cell[C
         return place->heading;
     const json_t *value = json_object_get(row, place->member);
     *cell = '\0';
-    append(cell, value);
+    append(cell, inner(place, value));
     for (size_t i = 0; i < json_array_size(value); i++)
-        append(cell, json_object_get(json_array_get(value, i), place->of_each));
+        append(cell, inner(place, json_array_get(value, i)));
     return *cell ? text_printable(text_of(cell), cell, CELL_SIZE) : "-";
 }
 
@@ -51,4 +63,29 @@ void table_print(const column *columns, size_t count, const json_t *rows)
         putchar('\n');
     }
     free(widths);
+}
+
+void section_print(const char *title, const column *columns, size_t count, const json_t *rows)
+{
+    if (!json_array_size(rows))
+        return;
+    printf("\n%s:\n", title);
+    table_print(columns, count, rows);
+}
+
+void fields_print(const column *columns, size_t count, const json_t *object)
+{
+    char cell[CELL_SIZE];
+    int width = 0;
+    for (size_t i = 0; i < count; i++)
+        width = MAX(width, (int)strlen(columns[i].heading) + GAP);
+    for (size_t i = 0; i < count; i++)
+        if (json_object_get(object, columns[i].member))
+            printf("%-*s%s\n", width, columns[i].heading, cell_text(&columns[i], object, cell));
+}
+
+void print_json(const json_t *value)
+{
+    json_dumpf(value, stdout, JSON_INDENT(2) | JSON_ENSURE_ASCII);
+    putchar('\n');
 }

@@ -1,4 +1,4 @@
-/* An array of JSON objects as an aligned table. */
+/* The daemons' answers on standard output. Only printable ASCII gets there. */
 #pragma once
 
 #include <jansson.h>
@@ -8,7 +8,16 @@
 typedef struct {
     const char *heading;
     const char *member;
-    const char *of_each; /* if the member is an array: the member of its objects to list */
+    const char *of_each; /* if the member is an object, or an array of them: which of their members to show */
 } column;
 
+/* An array of objects, aligned. */
 void table_print(const column *columns, size_t count, const json_t *rows);
+
+/* The same under a title, after an empty line. Nothing if there are no rows. */
+void section_print(const char *title, const column *columns, size_t count, const json_t *rows);
+
+/* One object, with a line for each column that it has. */
+void fields_print(const column *columns, size_t count, const json_t *object);
+
+void print_json(const json_t *value);

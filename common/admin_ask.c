@@ -7,9 +7,10 @@
 
 enum { DEFAULT_TIMEOUT_MS = 5000 };
 
-/* Lives until its link, or the attempt to make one, has ended. */
+/* Lives until its link, or the attempt to make one, has ended, or the loop is closed. */
 typedef struct {
-    timers *clock;
+    event_loop *loop;
+    loop_work work;
     timer deadline;
     bus_link *link;
     asn_buffer command;
@@ -22,7 +23,7 @@ static void finish(call *open, unsigned status, json_t *body)
 {
     admin_answer_fn *done = open->done;
     open->done = NULL;
-    timer_stop(open->clock, &open->deadline);
+    timer_stop(&open->loop->clock, &open->deadline);
     if (open->link)
         link_close(open->link, "answered");
     if (done)
@@ -65,21 +66,30 @@ static void on_message(bus_link *link, const bus_message *message, void *user)
         give_up(user, "gave an answer that is not JSON");
 }
 
+static void release(loop_work *work)
+{
+    call *open = CONTAINER_OF(work, call, work);
+    timer_stop(&open->loop->clock, &open->deadline);
+    asn_buffer_free(&open->command);
+    free(open);
+}
+
 static void on_down(bus_link *link, const char *reason, void *user)
 {
     (void)reason;
     call *open = user;
     open->link = NULL;
     give_up(open, link ? "stopped before it answered" : "is not running; start the RIC with `lyric up`");
-    asn_buffer_free(&open->command);
-    free(open);
+    loop_end_work(open->loop, &open->work);
+    release(&open->work);
 }
 
 void admin_ask(event_loop *loop, const char *dir, const admin_question *question, admin_answer_fn *done, void *user)
 {
     static const link_events events = {.on_up = on_up, .on_message = on_message, .on_down = on_down};
     call *open = NEW(call);
-    *open = (call){.clock = &loop->clock, .done = done, .user = user};
+    *open = (call){.loop = loop, .done = done, .user = user};
+    loop_begin_work(loop, &open->work, release);
     TEXT_COPY(open->daemon, text_of(question->daemon));
 
     char target[256];
@@ -94,7 +104,7 @@ void admin_ask(event_loop *loop, const char *dir, const admin_question *question
     free(arguments);
 
     char path[PATH_MAX];
-    timer_start(open->clock, &open->deadline, question->timeout_ms ? question->timeout_ms : DEFAULT_TIMEOUT_MS,
+    timer_start(&loop->clock, &open->deadline, question->timeout_ms ? question->timeout_ms : DEFAULT_TIMEOUT_MS,
                 on_deadline);
     if (!bus_dial_once(loop_bus(loop), path_in_run(dir, question->daemon, SOCKET_FOR_ADMIN, path), &events, open))
         out_of_memory();

@@ -3,6 +3,7 @@
 #include <signal.h>
 #include <stdlib.h>
 #include <sys/resource.h>
+#include <utlist.h>
 
 #include "common/memory.h"
 
@@ -96,6 +97,17 @@ void loop_stop(event_loop *loop, int exit_code)
     uv_stop(&loop->uv);
 }
 
+void loop_begin_work(event_loop *loop, loop_work *work, void (*abandon)(loop_work *work))
+{
+    work->abandon = abandon;
+    DL_APPEND(loop->unfinished, work);
+}
+
+void loop_end_work(event_loop *loop, loop_work *work)
+{
+    DL_DELETE(loop->unfinished, work);
+}
+
 static void close_handle(uv_handle_t *handle, void *unused)
 {
     (void)unused;
@@ -116,6 +128,10 @@ void loop_close(event_loop *loop)
     signal(SIGTERM, SIG_IGN);
     bus_close(loop->hub);
     loop->hub = NULL;
+    for (loop_work *work; (work = loop->unfinished);) {
+        loop_end_work(loop, work);
+        work->abandon(work);
+    }
     while (uv_run(&loop->uv, UV_RUN_NOWAIT))
         continue;
     uv_loop_close(&loop->uv);

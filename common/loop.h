@@ -5,6 +5,12 @@
 
 #include "common/bus/bus.h"
 
+/* Work in progress that only a callback would free, and that the loop's closing may cut short. */
+typedef struct loop_work {
+    void (*abandon)(struct loop_work *work);
+    struct loop_work *prev, *next;
+} loop_work;
+
 typedef struct {
     uv_loop_t uv;
     timers clock;
@@ -14,6 +20,7 @@ typedef struct {
     void (*on_signal)(void *user);
     void *user;
 
+    loop_work *unfinished;
     bus *hub;
     uv_poll_t bus_ready;
     uv_timer_t next_deadline;
@@ -30,6 +37,10 @@ bus *loop_bus(event_loop *loop);
 /* Returns the code given to loop_stop, or 0 after a signal. It may be run again. */
 int loop_run(event_loop *loop);
 void loop_stop(event_loop *loop, int exit_code);
+
+/* Unless the work is ended first, loop_close ends it and calls `abandon`, once the bus is closed. */
+void loop_begin_work(event_loop *loop, loop_work *work, void (*abandon)(loop_work *work));
+void loop_end_work(event_loop *loop, loop_work *work);
 
 /* Closes the bus and every handle that is left, and runs their close callbacks. */
 void loop_close(event_loop *loop);

@@ -1,6 +1,7 @@
 """One RIC in a directory of its own, and everything that a test attaches to it."""
 
 import configparser
+import contextlib
 import http.client
 import json
 import shutil
@@ -32,6 +33,26 @@ class Response(NamedTuple):
         return json.loads(self.body, object_hook=Record)
 
 
+class Pending:
+    """An HTTP request that has been sent. The test can play the node before it reads the response."""
+
+    def __init__(self, address, port, method, path, body, headers):
+        self.connection = http.client.HTTPConnection(address, port, timeout=PATIENCE)
+        self.connection.request(method, path, body, headers)
+
+    def response(self):
+        with contextlib.closing(self.connection):
+            response = self.connection.getresponse()
+            return Response(response.status, response.headers, response.read())
+
+    def ends(self, status=200):
+        """The JSON of the response, which must have that status."""
+        __tracebackhide__ = True
+        response = self.response()
+        assert response.status == status, response
+        return response.json
+
+
 class Ric:
     """The settings are in DIR/lyric.ini, so every program that is given the directory agrees on them."""
 
@@ -45,6 +66,7 @@ class Ric:
         self.processes = []
         self.test_nodes = []
         self.xapps = []
+        self.requests = []
         self.settings = {"e2.transport": TRANSPORT, "e2.address": "127.0.0.1", "e2.port": self.ports.take(),
                          "api.port": self.ports.take(), **PATIENT_TIMERS}
         self.configure(settings or {})
@@ -87,10 +109,10 @@ class Ric:
         self.kill(*names)
         self.start(*names)
 
-    def connect(self, identity=gnb(), address=None, **options):
+    def connect(self, identity=gnb(), address=None, port=None, **options):
         """A test node with an association, and no E2 Setup yet."""
         address = address or self.settings["e2.address"].split(",")[0]
-        self.test_nodes.append(Node(address, self.settings["e2.port"], identity, **options))
+        self.test_nodes.append(Node(address, port or self.settings["e2.port"], identity, **options))
         return self.test_nodes[-1]
 
     def node(self, identity=gnb(), **setup):
@@ -122,18 +144,30 @@ class Ric:
         assert status in (None, done.returncode) and not SANITIZER_REPORT.search(done.stderr), done
         return done
 
-    def http(self, method, path, body=None, headers=None):
+    def send_http(self, method, path, body=None, headers=None):
         """A body that is not bytes is sent as JSON."""
         if body is not None and not isinstance(body, bytes):
             body, headers = json.dumps(body).encode(), {"Content-Type": "application/json"} | (headers or {})
-        address = self.settings.get("api.address", "127.0.0.1")
-        connection = http.client.HTTPConnection(address, self.settings["api.port"], timeout=PATIENCE)
-        try:
-            connection.request(method, path, body, headers or {})
-            response = connection.getresponse()
-            return Response(response.status, response.headers, response.read())
-        finally:
-            connection.close()
+        address = self.settings.get("api.address", "127.0.0.1").replace("0.0.0.0", "127.0.0.1")
+        self.requests.append(Pending(address, self.settings["api.port"], method, path, body, headers or {}))
+        return self.requests[-1]
+
+    def http(self, method, path, body=None, headers=None):
+        return self.send_http(method, path, body, headers).response()
+
+    def order(self, node, verb, **arguments):
+        """Starts an operator's procedure, such as "reset", and returns the Pending request."""
+        return self.send_http("POST", f"/v1/nodes/{getattr(node, 'name', node)}/{verb}", arguments or None)
+
+    def settle(self, node):
+        """An empty Service Update, acknowledged: e2mgr has dealt with all before it, and sent the node nothing."""
+        __tracebackhide__ = True
+        node.send("RICserviceUpdate", {"TransactionID": 255})
+        assert node.expect("RICserviceUpdateAcknowledge")["TransactionID"] == 255
+
+    def show(self, node):
+        __tracebackhide__ = True
+        return self.get(f"/v1/nodes/{getattr(node, 'name', node)}")
 
     def get(self, path):
         __tracebackhide__ = True
@@ -164,6 +198,8 @@ class Ric:
         """Ends every process, and returns what was wrong with any."""
         for node in self.test_nodes:
             node.link.abort()
+        for request in self.requests:
+            request.connection.close()
         # Clients first, so that they do not wait for a RIC that has gone.
         in_order = sorted(reversed(self.processes), key=lambda process: process.name in DAEMONS)
         return [fault for process in in_order for fault in process.finish()]

@@ -157,8 +157,8 @@ def test_head_is_get_without_the_body_on_one_connection(ric):
 
 
 def test_oversized_requests_are_refused_at_once(api):
-    assert b" 413 " in status_line(api, b"POST /v1/nodes HTTP/1.1\r\nHost: x\r\nContent-Length: 1048577\r\n\r\n")
-    assert b" 431 " in status_line(api, b"GET /v1/nodes HTTP/1.1\r\nHost: x\r\nX: " + b"x" * 33000 + b"\r\n\r\n")
+    assert b" 413 " in status_line(api, b"POST /v1/nodes HTTP/1.0\r\nContent-Length: 1048577\r\n\r\n")
+    assert b" 431 " in status_line(api, b"GET /v1/nodes HTTP/1.0\r\nX: " + b"x" * 33000 + b"\r\n\r\n")
     problem(api.http("GET", "/"), 404)
 
 
@@ -166,11 +166,11 @@ def test_a_connection_over_the_limit_is_served_when_another_leaves(api):
     with contextlib.ExitStack() as stack:
         idle = [stack.enter_context(connect(api)) for _ in range(MAX_CONNECTIONS)]
         for client in idle:
-            client.sendall(b"HEAD / HTTP/1.1\r\nHost: x\r\n\r\n")
+            client.sendall(b"HEAD / HTTP/1.1\r\nHost: localhost\r\n\r\n")
             assert b" 404 " in client.recv(4096)
         extra = stack.enter_context(connect(api))
         extra.sendall(b"HEAD / HTTP/1.0\r\n\r\n")
-        idle[1].sendall(b"HEAD / HTTP/1.1\r\nHost: x\r\n\r\n")
+        idle[1].sendall(b"HEAD / HTTP/1.1\r\nHost: localhost\r\n\r\n")
         assert b" 404 " in idle[1].recv(4096)
         extra.setblocking(False)
         with pytest.raises(BlockingIOError):
@@ -178,7 +178,7 @@ def test_a_connection_over_the_limit_is_served_when_another_leaves(api):
         extra.settimeout(PATIENCE)
         idle[0].close()
         assert b" 404 " in extra.recv(4096)
-        idle[1].sendall(b"HEAD / HTTP/1.1\r\nHost: x\r\n\r\n")
+        idle[1].sendall(b"HEAD / HTTP/1.1\r\nHost: localhost\r\n\r\n")
         assert b" 404 " in idle[1].recv(4096), "it was served only when the idle ones timed out"
 
 
@@ -196,7 +196,7 @@ def test_many_at_once(ric, node):
 
 def test_a_restart_takes_the_port_again(api):
     with connect(api) as lingering:
-        lingering.sendall(b"HEAD / HTTP/1.1\r\nHost: x\r\n\r\n")
+        lingering.sendall(b"HEAD / HTTP/1.1\r\nHost: localhost\r\n\r\n")
         assert b" 404 " in lingering.recv(4096)
         api.restart("api")
     problem(api.http("GET", "/"), 404)

@@ -13,7 +13,8 @@ import pytest
 from support.node import KPM, actions_of, gnb
 from support.waiting import PATIENCE, wait_for
 
-COMMANDS = ("up", "demo", "nodes", "subscribe", "decode", "encode", "settings")
+PROCEDURES = ("reset", "remove", "service-query", "connection-update", "audit", "load")
+COMMANDS = ("up", "demo", "nodes", "node", *PROCEDURES, "subscribe", "decode", "encode", "settings")
 SUBSCRIBE = ("subscribe", "--node", gnb().name, "--function", KPM, "--trigger", "7E")
 REPORT = ("--action", "1:report:AD")
 
@@ -43,7 +44,7 @@ def leaves(process, node, request, number=signal.SIGTERM):
 
 
 def test_help_names_every_command_and_each_has_examples(idle_ric):
-    assert tuple(re.findall(r"^  (\w+)  +[A-Z]", idle_ric.lyric("--help").stdout, re.MULTILINE)) == COMMANDS
+    assert tuple(re.findall(r"^  (\w[\w-]*)  +[A-Z]", idle_ric.lyric("--help").stdout, re.MULTILINE)) == COMMANDS
     for command in COMMANDS:
         text = idle_ric.lyric(command, "--help").stdout
         assert text.startswith(f"Usage: lyric {command}") and f"lyric {command}" in text.split("Example")[1]
@@ -56,7 +57,17 @@ def test_version(idle_ric):
 
 @pytest.mark.parametrize("arguments, words", [
     ((), "Usage: lyric COMMAND"),
-    (("node",), "did you mean nodes?"),
+    (("rest",), "did you mean reset?"),
+    (("node",), "the node's name is missing"),
+    (("reset", "--json"), "the node's name is missing"),
+    (("remove", ""), "the node's name is missing"),
+    (("remove", "a", "--force", "b"), "unexpected argument 'b'"),
+    (("load", "a", "--add", "--stop"), "--add or --stop only once"),
+    (("load", "a", "--function", 4096), "0 to 4095"),
+    (("load", "a", "--period", "1s"), "--period cannot be '1s'"),
+    (("connection-update", "a"), "at least one --add"),
+    (("connection-update", "a", "--add", "127.0.0.1:65536"), "1 to 65535"),
+    (("connection-update", "a", "--remove", "[::1"), "[ADDRESS]:PORT"),
     (("nodes", "--jsno"), "did you mean --json?"),
     (("nodes", "--json=yes"), "--json takes no value"),
     (("nodes", "extra"), "unexpected argument 'extra'"),
@@ -83,7 +94,7 @@ def test_a_bad_command_line_is_explained(idle_ric, arguments, words):
     assert words in done.stderr and done.stdout == ""
 
 
-@pytest.mark.parametrize("arguments", [("nodes",), (*SUBSCRIBE, *REPORT)])
+@pytest.mark.parametrize("arguments", [("nodes",), ("node", "a"), ("reset", "a"), ("audit", "a"), (*SUBSCRIBE, *REPORT)])
 def test_no_ric_is_exit_code_3(idle_ric, arguments):
     done = idle_ric.lyric(*arguments, status=3)
     assert "lyric up" in done.stderr and done.stdout == ""

@@ -10,14 +10,18 @@ from ..waiting import PATIENCE, wait_for
 from .association import BaseAssociation, Datagram
 
 SCTP_INITMSG, SCTP_NODELAY, SCTP_STATUS, SCTP_RECVRCVINFO = 2, 3, 14, 32
-SCTP_SNDINFO = 2
+SCTP_SNDINFO, SCTP_SOCKOPT_BINDX_ADD = 2, 100
 SO_ATTACH_FILTER, SO_SNDBUFFORCE = 26, 32
-BPF_RETURN = 6
+BPF_RETURN, BPF_JUMP_IF_EQUAL, BPF_LOAD_WORD = 0x06, 0x15, 0x20
+IPV4_DESTINATION = 0xFFF00000 + 16  # from SKF_NET_OFF
 SEND_BUFFER = 16 << 20
 
 
 class KernelAssociation(BaseAssociation):
+    """With several IPv4 addresses, separated by commas, it is multi-homed on them, and connects to the first."""
+
     def __init__(self, address, port, on_message, on_down, streams=4):
+        address, *others = address.split(",")
         super().__init__(address, socket.SOCK_STREAM, socket.IPPROTO_SCTP, on_message, on_down)
         self._fragments = []
         self._socket.setsockopt(socket.IPPROTO_SCTP, SCTP_INITMSG, struct.pack("4H", streams, streams, 0, 0))
@@ -33,6 +37,9 @@ class KernelAssociation(BaseAssociation):
         try:
             # Unbound, it would offer the peer every address of the host.
             self._socket.bind((address, 0))
+            for other in others:
+                local = struct.pack("HH4s8x", socket.AF_INET, socket.htons(self.local_port), socket.inet_aton(other))
+                self._socket.setsockopt(socket.IPPROTO_SCTP, SCTP_SOCKOPT_BINDX_ADD, local)
             self._socket.connect((address, port))
         except BaseException:
             self._release()
@@ -61,8 +68,18 @@ class KernelAssociation(BaseAssociation):
         self._release()
 
     def freeze(self):
-        drop_all = ctypes.create_string_buffer(struct.pack("HBBI", BPF_RETURN, 0, 0, 0))
-        self._socket.setsockopt(socket.SOL_SOCKET, SO_ATTACH_FILTER, struct.pack("HP", 1, ctypes.addressof(drop_all)))
+        self._filter((BPF_RETURN, 0, 0, 0))
+
+    def lose_path(self, address):
+        """Ignores every packet that is sent to this one of its addresses."""
+        lost = int.from_bytes(socket.inet_aton(address), "big")
+        self._filter((BPF_LOAD_WORD, 0, 0, IPV4_DESTINATION), (BPF_JUMP_IF_EQUAL, 0, 1, lost), (BPF_RETURN, 0, 0, 0),
+                     (BPF_RETURN, 0, 0, 0xFFFFFFFF))
+
+    def _filter(self, *steps):
+        code = ctypes.create_string_buffer(b"".join(struct.pack("HBBI", *step) for step in steps))
+        self._socket.setsockopt(socket.SOL_SOCKET, SO_ATTACH_FILTER,
+                                struct.pack("HP", len(steps), ctypes.addressof(code)))
 
     def _status(self):
         """Unacknowledged chunks, and outgoing streams."""

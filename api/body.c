@@ -1,0 +1,52 @@
+#include "api/body.h"
+
+#include <string.h>
+
+#include "common/memory.h"
+
+enum { MAX_DEPTH = 32 };
+
+static bool nests_within(json_t *value, int levels)
+{
+    if (!json_is_array(value) && !json_is_object(value))
+        return true;
+    bool within = levels > 0;
+    for (size_t i = 0; within && i < json_array_size(value); i++)
+        within = nests_within(json_array_get(value, i), levels - 1);
+    for (void *at = json_object_iter(value); within && at; at = json_object_iter_next(value, at))
+        within = nests_within(json_object_iter_value(at), levels - 1);
+    return within;
+}
+
+static bool is_blank(const char *text, size_t size)
+{
+    while (size && text[size - 1] && strchr(" \t\r\n", text[size - 1]))
+        size--;
+    return !size;
+}
+
+json_t *body_read(const asn_buffer *body, problem *why)
+{
+    static const char byte_order_mark[] = "\xEF\xBB\xBF";
+    const char *text = (const char *)body->data;
+    size_t size = body->size;
+    if (size >= strlen(byte_order_mark) && memcmp(text, byte_order_mark, strlen(byte_order_mark)) == 0) {
+        text += strlen(byte_order_mark);
+        size -= strlen(byte_order_mark);
+    }
+    if (is_blank(text, size))
+        return must(json_object());
+
+    json_error_t error;
+    json_t *value = json_loadb(text, size, JSON_REJECT_DUPLICATES | JSON_DECODE_ANY, &error);
+    if (value ? !nests_within(value, MAX_DEPTH) : json_error_code(&error) == json_error_stack_overflow)
+        fail(why, "the body nests deeper than %d levels", MAX_DEPTH);
+    else if (!value)
+        fail(why, "the body is not valid JSON: line %d, column %d: %s", error.line, error.column, error.text);
+    else if (!json_is_object(value))
+        fail(why, "the body must be a JSON object, such as {}, or be left out");
+    else
+        return value;
+    json_decref(value);
+    return NULL;
+}
