@@ -1,12 +1,14 @@
 # Compiles each schema to $(BUILD)/gen/schema/PREFIX.h and PREFIX.c. A schema is a C prefix and its modules.
 
 SCHEMA_e2ap := $(wildcard asn1/schemas/e2ap-v07.00/*.asn)
+SCHEMA_v01 := $(wildcard asn1/schemas/e2ap-v01.01/*.asn)
 SCHEMA_e2sm := $(wildcard asn1/schemas/e2sm-common-v03.01/*.asn)
 SCHEMA_kpm := $(wildcard asn1/schemas/e2sm-kpm-v03.00/*.asn)
 SCHEMA_bus := $(wildcard common/bus/*.asn)
-SCHEMAS := e2ap e2sm kpm $(if $(SCHEMA_bus),bus)
+SCHEMAS := e2ap v01 e2sm kpm $(if $(SCHEMA_bus),bus)
 
 # The schemas from which each imports types.
+SCHEMA_USES_v01 := e2ap
 SCHEMA_USES_kpm := e2sm
 SCHEMA_USES_bus := e2ap
 

@@ -7,6 +7,7 @@
 #include "common/text.h"
 #include "schema/e2ap.h"
 #include "schema/kpm.h"
+#include "schema/v01.h"
 
 #define E2AP .own = &e2ap_schema, .prefix = "E2AP-", .default_type = "E2AP-PDU"
 
@@ -14,6 +15,7 @@ static const codec_schema schemas[] = {
     {DEFAULT_SCHEMA, E2AP},
     {"e2ap-v03.01", E2AP},
     {"e2ap-v02.03", E2AP, .our_member = "gNB-CU-UP-ID", .its_member = "gNB-CU-CP-ID"},
+    {"e2ap-v01.01", .own = &v01_schema, .common = &e2ap_schema, .prefix = "E2AP-", .default_type = "E2AP-PDU"},
     {"e2sm-kpm-v03.00", .own = &kpm_schema, .common = &e2sm_schema, .prefix = "E2SM-KPM-"},
 };
 

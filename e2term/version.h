@@ -7,20 +7,36 @@
 #include "asn1/per.h"
 #include "schema/e2ap.h"
 
-enum { VERSION_V01_CODES = E2AP_PROCEDURE_E2_CONNECTION_UPDATE + 1, VERSION_OPEN_REQUESTS = 8 };
+enum {
+    VERSION_V01_CODES = E2AP_PROCEDURE_E2_CONNECTION_UPDATE + 1,
+    VERSION_MAX_COMPONENTS = 32,
+    VERSION_MAX_FUNCTIONS = 256,
+};
 
-/* The Transaction IDs of the RIC's unanswered requests of one procedure, oldest first. */
+/* v01 cannot tell two requests of one procedure apart, so an answer is taken to be for the latest. */
 typedef struct {
-    uint8_t ids[VERSION_OPEN_REQUESTS];
-    uint8_t count;
-} version_requests;
+    bool is_open;
+    int64_t transaction_id;
+} version_request;
+
+typedef struct {
+    uint8_t type;       /* a v01_e2_node_component_type */
+    uint8_t id_choice;  /* a v01_e2_node_component_id_alternative */
+    uint8_t interfaces; /* a bit for each interface type that it was passed on as */
+    int64_t unit_id;
+} version_component;
 
 /* What is known of one association. Zeroed for a new one. */
 typedef struct {
     bool is_v01;
-    bool is_known;            /* a setup, or a first Configuration Update, has shown the version */
-    uint8_t next_transaction; /* for the node's next request, since v01 has no Transaction IDs */
-    version_requests open[VERSION_V01_CODES];
+    bool is_known;                            /* a setup, or a first Configuration Update, has shown the version */
+    uint8_t next_transaction;                 /* for the node's next request, since v01 has no Transaction IDs */
+    version_request asked[VERSION_V01_CODES]; /* by the RIC */
+
+    /* v01's answers repeat more of the node's last request than v07.00's do. Any further ones go unmentioned. */
+    size_t component_count, function_count;
+    version_component components[VERSION_MAX_COMPONENTS];
+    uint16_t functions[VERSION_MAX_FUNCTIONS];
 } peer_version;
 
 /*
