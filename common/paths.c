@@ -76,7 +76,7 @@ int pid_file_claim(const char *dir, const char *owner, problem *why)
     }
     /* A holder that is leaving unlinks the file first, and a lock on that file would guard nothing. */
     if (flock(descriptor, LOCK_EX | LOCK_NB) != 0 || !still_named(descriptor, path))
-        fail(why, "%s is already running on %s; stop it, or give this one a directory of its own with --dir", owner,
+        fail(why, "another %s is running on %s; stop it, or give this one a directory of its own with --dir", owner,
              dir);
     else if (ftruncate(descriptor, 0) != 0 || dprintf(descriptor, "%d\n", (int)getpid()) < 0)
         fail(why, "cannot write %s: %s", path, strerror(errno));

@@ -132,13 +132,18 @@ static void on_signal(int number)
     errno = saved;
 }
 
-static void swap_handlers(void (*from)(int), void (*to)(int))
+/* Ignored counts as not handled, since that is how a script's background jobs start. */
+static void set_handlers(bool ours)
 {
     static const int numbers[] = {SIGINT, SIGTERM};
+    static struct sigaction earlier[COUNT_OF(numbers)];
     for (size_t i = 0; i < COUNT_OF(numbers); i++) {
         struct sigaction current;
-        if (sigaction(numbers[i], NULL, &current) == 0 && current.sa_handler == from)
-            sigaction(numbers[i], &(struct sigaction){.sa_handler = to, .sa_flags = SA_RESTART}, NULL);
+        sigaction(numbers[i], NULL, &current);
+        if (ours && (current.sa_handler == SIG_DFL || current.sa_handler == SIG_IGN))
+            sigaction(numbers[i], &(struct sigaction){.sa_handler = on_signal, .sa_flags = SA_RESTART}, &earlier[i]);
+        else if (!ours && current.sa_handler == on_signal)
+            sigaction(numbers[i], &earlier[i], NULL);
     }
 }
 
@@ -150,10 +155,10 @@ static void catch_signals(bool wanted)
     if (wanted && interruption.runners++ == 0 && interruption.fd >= 0) {
         eventfd_t stale;
         eventfd_read(interruption.fd, &stale);
-        swap_handlers(SIG_DFL, on_signal);
+        set_handlers(true);
     }
     if (!wanted && --interruption.runners == 0)
-        swap_handlers(on_signal, SIG_DFL);
+        set_handlers(false);
     pthread_mutex_unlock(&interruption.lock);
 }
 
