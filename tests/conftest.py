@@ -17,6 +17,8 @@ pytest.register_assert_rewrite("support")
 
 from support.ric import Ric  # noqa: E402
 
+pytest_plugins = ["support.witness"]
+
 LOG_SHOWN = 8000
 RICS = pytest.StashKey()
 

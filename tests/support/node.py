@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from . import e2ap, sctp
+from . import e2ap, sctp, witness
 from .waiting import Inbox, wait_for
 
 E2AP_PPID = 70
@@ -64,6 +64,7 @@ class Node:
     def _arrived(self, datagram):
         """All that comes from the RIC passes here."""
         self.received.append(datagram)
+        witness.record(self.schema, datagram.data)
         self._inbox.put(datagram)
 
     def _ended(self, how):
