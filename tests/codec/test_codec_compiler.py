@@ -8,9 +8,10 @@ import pytest
 from codec_tools import ROOT, shared
 
 sys.path.insert(0, str(ROOT))
+from asn1.compiler.model import Reference  # noqa: E402
 from asn1.compiler.parser import load_schema  # noqa: E402
 
-USES = {"e2sm-kpm-v03.00": ["e2sm-common-v03.01"]}
+USES = {"e2sm-kpm-v03.00": ["e2sm-common-v03.01"], "e2ap-v01.01": ["e2ap-v07.00"]}
 
 
 def own_modules(name):
@@ -28,7 +29,10 @@ def load(name, modules):
 @pytest.mark.parametrize("name", sorted(folder.name for folder in (ROOT / "asn1" / "schemas").iterdir()))
 def test_our_modules_define_the_published_types(name):
     ours, published = load(name, own_modules), load(name, published_modules)
-    assert ours.types and ours.types == published.types
+    borrowed = {name: schema.types[name] for name, schema in ours.imports.items() if name not in published.imports}
+    assert ours.types and ours.types | borrowed == published.types
+    # A borrowed type gets its parts from the lender, so one that we define anew must not be among them.
+    assert not [name for name in ours.types if repr(Reference(name)) in repr(borrowed)]
 
 
 def test_the_comparison_sees_what_changed_between_versions():

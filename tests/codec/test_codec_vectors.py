@@ -7,12 +7,23 @@ import pytest
 from codec_tools import OWN_VECTORS, SCHEMAS, check_both_ways, convert, read_vectors, shared
 
 KPM = "e2sm-kpm-v03.00"
+V01 = "e2ap-v01.01"
 BLOCK = 16384
 
 
-@pytest.mark.parametrize("schema", SCHEMAS)
+@pytest.mark.parametrize("schema", [schema for schema in SCHEMAS if schema != V01])
 def test_own_vectors(schema):
     check_both_ways(read_vectors(OWN_VECTORS / f"{schema}.jsonl"))
+
+
+@pytest.mark.parametrize("type_name, encoding, old, new", [
+    ("Cause", "34", {"protocol": "semantic-error"}, {"transport": "transport-resource-unavailable"}),
+    ("RICtimeToWait", "04", "w1ms", "w2ms"),
+    ("RICcontrolAckRequest", "20", "ack", "noAck"),
+])
+def test_the_same_bytes_mean_something_else_in_v01(type_name, encoding, old, new):
+    check_both_ways([{"schema": V01, "type": type_name, "hex": encoding, "value": old}])
+    assert convert("decode", [{"type": type_name, "hex": encoding}]) == [{"value": new}]
 
 
 @pytest.mark.parametrize("schema", SCHEMAS)
@@ -23,7 +34,7 @@ def test_all_generated_vectors(schema):
 def test_real_pdus():
     vectors = [vector for vector in read_vectors(shared("vectors/real.jsonl")) if vector["schema"] in SCHEMAS]
     valid = [vector for vector in vectors if "error" not in vector]
-    assert {vector["schema"] for vector in valid} >= {"e2ap-v02.03", "e2ap-v03.01", KPM}
+    assert {vector["schema"] for vector in valid} >= {V01, "e2ap-v02.03", "e2ap-v03.01", KPM}
     check_both_ways(valid)
 
 
