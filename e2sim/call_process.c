@@ -2,13 +2,22 @@
 
 #include <endian.h>
 #include <stdlib.h>
+#include <sys/param.h>
 
-#include "common/memory.h"
+struct call_hold {
+    occurrence rest; /* without a subscription if that has gone */
+    unsigned calls;  /* that it still waits for */
+    bool halted;
+};
+
+typedef enum { CALL_CLOSED, CALL_OPEN, CALL_EXPIRED } call_state;
 
 typedef struct {
     uint32_t id;
-    bool open;
-    uint64_t deadline_ms;
+    call_state state;
+    bool halts; /* if its time to wait runs out */
+    call_hold *hold;
+    timer wait; /* runs while it has a hold */
 } call_process;
 
 struct call_processes {
@@ -21,38 +30,101 @@ static call_process *slot_of(const sim_node *node, uint64_t id)
     return &node->calls->ring[id % MAX_CALL_PROCESSES];
 }
 
-static uint64_t deadline_of(const simulation *sim, const action_request *insert)
+static void release(call_process *call, bool halt)
+{
+    call_hold *hold = call->hold;
+    call->hold = NULL;
+    hold->halted |= halt;
+    if (--hold->calls)
+        return;
+    if (!hold->halted && hold->rest.subscription)
+        occurrence_run(&hold->rest);
+    free(hold);
+}
+
+static void on_resumed(timer *wait)
+{
+    release(CONTAINER_OF(wait, call_process, wait), false);
+}
+
+static void on_expired(timer *wait)
+{
+    call_process *call = CONTAINER_OF(wait, call_process, wait);
+    call->state = CALL_EXPIRED;
+    release(call, call->halts);
+}
+
+static void forget(const sim_node *node, call_process *call)
+{
+    timer_stop(node->sim->clock, &call->wait);
+    if (call->hold)
+        release(call, true);
+}
+
+static uint64_t wait_ms_of(const e2ap_ric_subsequent_action *subsequent)
 {
     static const uint64_t wait_ms[] = {1,   2,   5,    10,   20,   30,    40,    50,   100,
                                        200, 500, 1000, 2000, 5000, 10000, 20000, 60000};
-    size_t index = insert->has_ric_subsequent_action ? insert->ric_subsequent_action.ric_time_to_wait : SIZE_MAX;
-    return index < COUNT_OF(wait_ms) ? sim_now(sim) + wait_ms[index] : UINT64_MAX;
+    return wait_ms[MIN((size_t)subsequent->ric_time_to_wait, COUNT_OF(wait_ms) - 1)];
 }
 
-asn_octets call_process_open(sim_node *node, const action_request *insert)
+asn_octets call_process_open(sim_node *node, const action_request *insert, call_hold **hold)
 {
     if (!node->calls)
         node->calls = NEW(call_processes);
     uint32_t id = ++node->calls->latest_id, octets = htobe32(id);
-    *slot_of(node, id) = (call_process){id, true, deadline_of(node->sim, insert)};
+    call_process *call = slot_of(node, id);
+    forget(node, call);
+    *call = (call_process){.id = id, .state = CALL_OPEN};
+    if (insert->has_ric_subsequent_action) {
+        const e2ap_ric_subsequent_action *subsequent = &insert->ric_subsequent_action;
+        if (!*hold)
+            *hold = NEW(call_hold);
+        call->hold = *hold;
+        call->hold->calls++;
+        /* The ASN.1 says "wait" where the text says Halt. */
+        call->halts = subsequent->ric_subsequent_action_type == E2AP_RIC_SUBSEQUENT_ACTION_TYPE_WAIT;
+        timer_start(node->sim->clock, &call->wait, wait_ms_of(subsequent), on_expired);
+    }
     return (asn_octets){must(asn_arena_copy(&node->sim->scratch, &octets, sizeof octets)), sizeof octets};
+}
+
+void call_hold_keep(call_hold *hold, const occurrence *rest)
+{
+    hold->rest = *rest;
 }
 
 verdict call_process_check(const sim_node *node, asn_octets id)
 {
     const call_process *call = node->calls && id.size == sizeof call->id ? slot_of(node, big_endian(id)) : NULL;
-    if (!call || !call->open || call->id != big_endian(id))
+    if (!call || call->state == CALL_CLOSED || call->id != big_endian(id))
         return CAUSE_REQUEST(RIC_CALL_PROCESS_ID_INVALID);
-    return sim_now(node->sim) > call->deadline_ms ? CAUSE_REQUEST(CONTROL_TIMER_EXPIRED) : GRANTED;
+    bool is_over = call->state == CALL_EXPIRED || (call->hold && call->hold->halted);
+    return is_over ? CAUSE_REQUEST(CONTROL_TIMER_EXPIRED) : GRANTED;
 }
 
 void call_process_close(sim_node *node, asn_octets id)
 {
-    slot_of(node, big_endian(id))->open = false;
+    call_process *call = slot_of(node, big_endian(id));
+    call->state = CALL_CLOSED;
+    if (call->hold)
+        timer_start(node->sim->clock, &call->wait, 0, on_resumed);
+}
+
+void call_processes_forget(const sim_subscription *subscription)
+{
+    const sim_node *node = subscription->link->node;
+    for (size_t i = 0; node->calls && i < MAX_CALL_PROCESSES; i++) {
+        call_hold *hold = slot_of(node, i)->hold;
+        if (hold && hold->rest.subscription == subscription)
+            hold->rest.subscription = NULL;
+    }
 }
 
 void call_processes_drop(sim_node *node)
 {
+    for (size_t i = 0; node->calls && i < MAX_CALL_PROCESSES; i++)
+        forget(node, slot_of(node, i));
     free(node->calls);
     node->calls = NULL;
 }

@@ -1,13 +1,11 @@
 #include "e2sim/connection.h"
 
-#include <stdlib.h>
 #include <sys/param.h>
 
 #include "common/containers.h"
 #include "common/log.h"
-#include "e2sim/call_process.h"
+#include "e2sim/link.h"
 #include "e2sim/procedures.h"
-#include "e2sim/subscription.h"
 
 enum {
     FIRST_RETRY_MS = 50, /* from one attempt's start to the next; it doubles */
@@ -82,6 +80,7 @@ static void rest_after_failure(sim_node *node, const char *reason)
     enum { ATTEMPT_TO_REPORT = 5 };
     if (node->attempts == ATTEMPT_TO_REPORT)
         log_warning(node->name, "cannot join the RIC (%s); trying once a second. Is `lyric up` running?", reason);
+    node->alternative_ric = (sim_endpoint){0};
     wait_in(node, NODE_RESTING);
 }
 
@@ -93,15 +92,12 @@ static void attempt(sim_node *node)
         set_up(node);
         return;
     }
-    sim_link *link = NEW(sim_link);
-    link->node = node;
     problem why;
-    if (!sim->network.connect(sim->network.user, link, &why)) {
-        free(link);
+    node->latest_link_number = 0;
+    if (!link_open(node, node->alternative_ric, E2AP_TNL_USAGE_BOTH, &why)) {
         rest_after_failure(node, why.text);
         return;
     }
-    DL_APPEND(node->links, link);
     enter(node, NODE_CONNECTING);
     /* SCTP's own INIT timer backs off for minutes. */
     timer_start(sim->clock, &node->state_timer, MAX(interval_ms, LEAST_CONNECT_WAIT_MS), give_up);
@@ -119,51 +115,58 @@ void connection_start(sim_node *node)
     enter(node, NODE_QUEUED);
 }
 
-static void forget_ric(sim_node *node)
+static void forget_ric(sim_node *node, void (*end)(sim_link *))
 {
-    subscriptions_drop(node);
-    call_processes_drop(node);
-}
-
-static void free_link(sim_link *link)
-{
-    DL_DELETE(link->node->links, link);
-    free(link);
+    connection_update_drop(node);
+    services_abort(node);
+    while (node->links) {
+        sim_link *link = node->links;
+        link_retire(link);
+        if (end)
+            end(link);
+    }
 }
 
 void connection_stop(sim_node *node)
 {
     enter(node, NODE_RESTING);
-    forget_ric(node);
-    while (node->links)
-        free_link(node->links);
+    forget_ric(node, NULL);
+    while (node->ending_links)
+        link_release(node->ending_links);
+}
+
+void connection_removed(sim_node *node)
+{
+    enter(node, NODE_REMOVED);
+    node->attempts = 0;
+    forget_ric(node, node->sim->network.close);
+    log_info(node->name, "removed from the RIC");
+    sim_tell(node, "removed", NULL);
 }
 
 void connection_accepted(sim_node *node)
 {
     simulation *sim = node->sim;
     enter(node, NODE_READY);
+    node->links->state = LINK_IN_USE;
     log_debug(node->name, "set up");
     if (sim->ready_count == sim->node_count)
         log_info(NULL, "%zu of %zu nodes are set up", sim->ready_count, sim->node_count);
 }
 
-void connection_refused(sim_node *node, uint64_t wait_ms)
+void connection_refused(sim_node *node, uint64_t not_before_ms, sim_endpoint alternative)
 {
-    node->next_attempt_ms = MAX(node->next_attempt_ms, sim_now(node->sim) + wait_ms);
-    wait_in(node, NODE_REFUSED);
+    node->next_attempt_ms = MAX(node->next_attempt_ms, not_before_ms);
+    if (alternative.size) {
+        node->alternative_ric = alternative;
+        forget_ric(node, node->sim->network.close);
+    }
+    wait_in(node, node->links ? NODE_REFUSED : NODE_RESTING);
 }
 
-void sim_link_up(sim_link *link)
+void connection_lost(sim_node *node, const char *reason)
 {
-    set_up(link->node);
-}
-
-void sim_link_down(sim_link *link, const char *reason)
-{
-    sim_node *node = link->node;
-    forget_ric(node);
-    free_link(link);
+    forget_ric(node, node->sim->network.abort);
     if (node->state != NODE_READY) {
         rest_after_failure(node, reason);
         return;
@@ -173,4 +176,22 @@ void sim_link_down(sim_link *link, const char *reason)
     if (sim_now(node->sim) > node->next_attempt_ms + LAST_RETRY_MS)
         node->attempts = 0;
     wait_in(node, NODE_RESTING);
+    sim_tell(node, "lost", json_pack("{ss}", "reason", reason));
+}
+
+void sim_link_up(sim_link *link)
+{
+    if (link->state == LINK_ENDING)
+        return;
+    if (link->node->state == NODE_READY)
+        introduce_link(link);
+    else
+        set_up(link->node);
+}
+
+void sim_link_down(sim_link *link, const char *reason)
+{
+    sim_begin_event(link->node->sim);
+    link_end(link, NULL, reason);
+    link_release(link);
 }

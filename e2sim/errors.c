@@ -2,7 +2,9 @@
 #include "common/cause.h"
 #include "common/log.h"
 #include "common/memory.h"
-#include "e2sim/procedures.h"
+#include "common/pdu.h"
+#include "common/view.h"
+#include "e2sim/exchange.h"
 
 static e2ap_criticality_diagnostics diagnose(const e2ap_pdu *received, asn_arena *arena)
 {
@@ -20,29 +22,13 @@ static e2ap_criticality_diagnostics diagnose(const e2ap_pdu *received, asn_arena
     return diagnostics;
 }
 
-/* Repeats the IEs that name the request. False if the answer needs one that the request lacks. */
-static bool name_request(e2ap_pdu *answer, const e2ap_pdu *received)
-{
-    static const int64_t naming_ies[] = {E2AP_IE_TRANSACTION_ID, E2AP_IE_RIC_REQUEST_ID, E2AP_IE_RAN_FUNCTION_ID,
-                                         E2AP_IE_RIC_CALL_PROCESS_ID};
-    for (size_t i = 0; i < COUNT_OF(naming_ies); i++) {
-        const asn_ie *ie = asn_ie_by_id(e2ap_messages[answer->kind].type, naming_ies[i]);
-        const void *value = e2ap_find_ie(received, naming_ies[i]);
-        if (ie && value)
-            memcpy(asn_pdu_set_ie(&e2ap_pdu_type, answer, ie->id), value, ie->type->size);
-        else if (ie && ie->presence == ASN_MANDATORY)
-            return false;
-    }
-    return true;
-}
-
 void send_error_indication(sim_link *link, const e2ap_pdu *received, e2ap_cause cause)
 {
     /* Two peers must not trade them for ever. */
     if (received->has_envelope && received->procedure_code == E2AP_PROCEDURE_ERROR_INDICATION)
         return;
-    e2ap_pdu pdu = {.kind = E2AP_ERROR_INDICATION, .error_indication = {.has_cause = true, .cause = cause}};
-    name_request(&pdu, received);
+    e2ap_pdu pdu;
+    pdu_error_indication(received, cause, &pdu);
     if (received->has_envelope) {
         e2ap_criticality_diagnostics *diagnostics = &pdu.error_indication.criticality_diagnostics;
         pdu.error_indication.has_criticality_diagnostics = true;
@@ -53,23 +39,26 @@ void send_error_indication(sim_link *link, const e2ap_pdu *received, e2ap_cause 
         diagnostics->triggering_message = (e2ap_triggering_message)received->outcome;
         diagnostics->procedure_criticality = (e2ap_criticality)received->criticality;
     }
-    send_pdu(link, &pdu);
+    send_on_stream(link, stream_of(received), &pdu);
 }
 
 void send_refusal(sim_link *link, const e2ap_pdu *received, e2ap_cause cause)
 {
-    log_info(link->node->name, "refused a %s: %s", e2ap_messages[received->kind].name, cause_name(&cause));
+    log_info(link->node->name, "refused a %s: %s", pdu_name(received), cause_name(&cause));
     /* Clause 10: a faulty answer is handled locally. */
     if (received->outcome != ASN_INITIATING)
         return;
-    e2ap_pdu failure;
-    memset(&failure, 0, sizeof failure);
-    failure.kind = e2ap_kind_of(received->procedure_code, ASN_UNSUCCESSFUL);
-    if (!failure.kind || !name_request(&failure, received)) {
+    e2ap_pdu request = *received, failure;
+    /* This failure must name a measurement of the node's, though a refused start has none. */
+    if (request.kind == E2AP_RIC_SERVICE_LOAD_STATUS_REQUEST &&
+        !e2ap_find_ie(&request, E2AP_IE_E2_NODE_LOAD_MEASUREMENT_ID))
+        *(int64_t *)asn_pdu_set_ie(&e2ap_pdu_type, &request, E2AP_IE_E2_NODE_LOAD_MEASUREMENT_ID) =
+            unused_measurement_id(link->node);
+    pdu_refusal(&request, cause, &failure);
+    if (failure.kind == E2AP_ERROR_INDICATION) {
         send_error_indication(link, received, cause);
         return;
     }
-    *(e2ap_cause *)asn_pdu_set_ie(&e2ap_pdu_type, &failure, E2AP_IE_CAUSE) = cause;
     e2ap_criticality_diagnostics diagnostics = diagnose(received, &link->node->sim->scratch), *field;
     if (diagnostics.has_ies_criticality_diagnostics &&
         (field = asn_pdu_set_ie(&e2ap_pdu_type, &failure, E2AP_IE_CRITICALITY_DIAGNOSTICS)))
@@ -82,5 +71,8 @@ verdict on_error_indication(sim_link *link, const e2ap_pdu *pdu)
     const e2ap_error_indication *error = &pdu->error_indication;
     log_warning(link->node->name, "the RIC reports an error: %s",
                 error->has_cause ? cause_name(&error->cause) : "no cause given");
+    sim_tell(link->node, "error-indication",
+             json_pack("{so*}", "cause", error->has_cause ? view_cause(&error->cause) : NULL));
+    exchange_take_error(link->node, pdu);
     return GRANTED;
 }

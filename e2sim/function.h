@@ -10,7 +10,8 @@ typedef struct {
     asn_octets header, message;
 } indication_payload;
 
-typedef struct {
+/* Each node has its own copies. */
+struct ran_function {
     int64_t id, revision;
     const char *oid;
     asn_octets (*describe)(sim_node *node);
@@ -23,11 +24,28 @@ typedef struct {
     /* NULL if the service model has no such service. */
     verdict (*control)(sim_node *node, const e2ap_ric_control_request *request, asn_octets *outcome);
     verdict (*query)(sim_node *node, const e2ap_ric_query_request *request, asn_octets *outcome);
-} ran_function;
+
+    bool rejected; /* by the RIC */
+    ran_function *next;
+};
 
 extern const ran_function kpm_function, echo_function;
 
-e2ap_ran_functions_list functions_describe(sim_node *node);
-/* NULL if the node lacks it or the RIC rejected it. */
-const ran_function *function_find(const sim_node *node, int64_t id);
+enum { MAX_FUNCTIONS = 256, MAX_FUNCTION_ID = 4095, MAX_REVISION = 4095 };
+
+void functions_open(sim_node *node);
+void functions_close(sim_node *node);
+
+/* What a node would offer under an ID: KPM under KPM's own, and else an echo. */
+ran_function function_for(int64_t id, int64_t revision);
+/* Adds the function, or sets its revision. */
+void function_offer(sim_node *node, int64_t id, int64_t revision);
+/* Its subscriptions go with it. */
+void function_withdraw(sim_node *node, int64_t id);
 void function_reject(sim_node *node, int64_t id);
+
+e2ap_ran_function_item function_describe(sim_node *node, const ran_function *function);
+e2ap_ran_functions_list functions_describe(sim_node *node);
+ran_function *function_offered(const sim_node *node, int64_t id);
+/* NULL also if the RIC rejected it. */
+const ran_function *function_find(const sim_node *node, int64_t id);

@@ -1,18 +1,22 @@
 /* RIC Indication (E2AP 8.2.3). */
+#include <sys/param.h>
+
 #include "e2sim/call_process.h"
-#include "e2sim/subscription.h"
+#include "e2sim/procedures.h"
 
 /* A simulator that was held up makes good this many periods, and skips the older ones. */
 enum { MAX_LATE_PERIODS = 32 };
 
-static void indicate(sim_subscription *subscription, sim_action *action)
+/* An INSERT that has a subsequent action joins `hold`, which it makes if there is none. */
+static void indicate(const occurrence *current, sim_action *action, call_hold **hold)
 {
+    sim_subscription *subscription = current->subscription;
     sim_node *node = subscription->link->node;
     const action_request *request = &action->request;
     indication_payload payload;
     sim_begin_event(node->sim);
-    if (request->ric_action_type == E2AP_RIC_ACTION_TYPE_POLICY ||
-        !subscription->function->indicate(node, request, subscription->period_ms, subscription->due_ms, &payload))
+    if (action->suspended || request->ric_action_type == E2AP_RIC_ACTION_TYPE_POLICY ||
+        !subscription->function->indicate(node, request, subscription->period_ms, current->due_ms, &payload))
         return;
     bool is_insert = request->ric_action_type == E2AP_RIC_ACTION_TYPE_INSERT;
     e2ap_pdu pdu = {
@@ -27,12 +31,40 @@ static void indicate(sim_subscription *subscription, sim_action *action)
             .ric_indication_header = payload.header,
             .ric_indication_message = payload.message,
             .has_ric_call_process_id = is_insert,
-            .ric_call_process_id = is_insert ? call_process_open(node, request) : (asn_octets){0},
+            .ric_call_process_id = is_insert ? call_process_open(node, request, hold) : (asn_octets){0},
         }};
     if (send_pdu(subscription->link, &pdu))
         node->sim->indications_sent++;
     else
         node->sim->indications_dropped++;
+}
+
+void occurrence_run(const occurrence *pending)
+{
+    occurrence rest = {.subscription = pending->subscription, .due_ms = pending->due_ms};
+    call_hold *hold = NULL;
+    int64_t order = 0;
+    for (size_t i = 0; i < pending->count; i++) {
+        sim_action *action = action_find(pending->subscription->actions, pending->action_ids[i]);
+        if (!action)
+            continue;
+        /* E2AP 8.2.1.2: actions of one order run in parallel, so none of them waits for another. */
+        if (hold && (!order || action_order(&action->request) != order)) {
+            rest.action_ids[rest.count++] = pending->action_ids[i];
+            continue;
+        }
+        order = action_order(&action->request);
+        indicate(pending, action, &hold);
+    }
+    if (hold)
+        call_hold_keep(hold, &rest);
+}
+
+static void on_end(timer *trigger)
+{
+    sim_subscription *subscription = CONTAINER_OF(trigger, sim_subscription, trigger);
+    subscription->ended = true;
+    require_deletion(subscription, CAUSE_REQUEST(RIC_SUBSCRIPTION_END_TIME_EXPIRED));
 }
 
 static void on_trigger(timer *trigger);
@@ -44,6 +76,8 @@ static void arm(sim_subscription *subscription)
     uint64_t now_ms = sim_now(sim), due_ms = subscription->due_ms;
     if (due_ms <= subscription->end_ms)
         timer_start(sim->clock, &subscription->trigger, due_ms > now_ms ? due_ms - now_ms : 1, on_trigger);
+    else if (!subscription->ended)
+        timer_start(sim->clock, &subscription->trigger, MAX(subscription->end_ms, now_ms) - now_ms, on_end);
 }
 
 /* Periods are counted from the start, not from each other, so they do not drift. */
@@ -55,8 +89,10 @@ static void on_trigger(timer *trigger)
     if (late_periods > MAX_LATE_PERIODS)
         subscription->due_ms += (late_periods - MAX_LATE_PERIODS) * subscription->period_ms;
     while (subscription->due_ms <= now_ms && subscription->due_ms <= subscription->end_ms) {
-        for (size_t i = 0; i < subscription->action_count; i++)
-            indicate(subscription, &subscription->actions[i]);
+        occurrence whole = {.subscription = subscription, .due_ms = subscription->due_ms};
+        ASN_EACH (action, subscription->actions)
+            whole.action_ids[whole.count++] = (uint8_t)action->request.ric_action_id;
+        occurrence_run(&whole);
         subscription->due_ms += subscription->period_ms;
     }
     arm(subscription);

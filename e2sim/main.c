@@ -4,12 +4,14 @@
 
 #include "common/log.h"
 #include "common/loop.h"
+#include "e2sim/console.h"
 #include "e2sim/scenario.h"
 #include "e2sim/sctp.h"
 
 typedef struct {
     event_loop loop;
     timer duration;
+    console commands;
 } program;
 
 static void on_duration_over(timer *duration)
@@ -21,12 +23,14 @@ static int simulate(program *self, const scenario *wanted)
 {
     sctp_client client;
     problem why;
-    if (!sctp_client_open(&client, &self->loop.uv, &wanted->config, &why)) {
+    simulation sim;
+    if ((wanted->commands && !console_open(&self->commands, &self->loop.uv, &sim, &why)) ||
+        !sctp_client_open(&client, &self->loop.uv, &wanted->config, (uint32_t)wanted->ppid, &why)) {
         log_error(NULL, "%s", why.text);
         return EXIT_FAILURE;
     }
-    simulation sim;
     sim_open(&sim, &self->loop.clock, sctp_client_network(&client), unix_microseconds());
+    sim.on_event = wanted->commands ? console_print : NULL;
     scenario_add_nodes(wanted, &sim);
     log_info(NULL, "connecting %zu node%s to %s port %u over %s SCTP", sim.node_count, sim.node_count == 1 ? "" : "s",
              client.ric.addresses, client.ric.port, transport_kind_name(transport_kind_of(client.stack)));

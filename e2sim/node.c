@@ -3,11 +3,13 @@
 #include <endian.h>
 #include <math.h>
 #include <stdlib.h>
+#include <sys/param.h>
 
 #include "common/containers.h"
-#include "common/log.h"
 #include "common/node_id.h"
 #include "e2sim/connection.h"
+#include "e2sim/function.h"
+#include "e2sim/procedures.h"
 
 enum { MAX_DECODED_BYTES = 32 * MIB };
 
@@ -29,6 +31,8 @@ void sim_close(simulation *sim)
     sim_node *node, *next;
     LL_FOREACH_SAFE (sim->nodes, node, next) {
         connection_stop(node);
+        functions_close(node);
+        components_close(node);
         radio_close(&node->cell);
         free(node);
     }
@@ -51,6 +55,7 @@ sim_node *sim_add_node(simulation *sim, sim_identity identity, size_t ue_count, 
     /* The parts of a split gNB get the same seed, and so tell of the same UEs. */
     radio_open(&node->cell, seed * (MAX_BASE_STATION_ID + 1) + identity.base_station,
                identity_is_lte(&identity) ? LTE_PRBS : NR_PRBS, ue_count);
+    functions_open(node);
     LL_PREPEND(sim->nodes, node);
     sim->node_count++;
     connection_start(node);
@@ -95,13 +100,20 @@ int64_t sim_time_of_stamp(const simulation *sim, asn_octets stamp)
     return llround((double)since_start * 0x1p-32 * 1000);
 }
 
-bool send_pdu(sim_link *link, const e2ap_pdu *pdu)
+uint64_t sim_end_of_wait(const simulation *sim, const e2ap_pdu *failure)
 {
-    simulation *sim = link->node->sim;
-    asn_octets bytes = encode_value(&e2ap_pdu_type, pdu, &sim->encoded);
-    if (bytes.size && sim->network.send(link, bytes))
-        return true;
-    log_warning(link->node->name, "dropped a %s: the RIC does not take it, or not fast enough",
-                e2ap_messages[pdu->kind].name);
-    return false;
+    static const uint64_t seconds[] = {1, 2, 5, 10, 20, 60};
+    const e2ap_time_to_wait *wait = e2ap_find_ie(failure, E2AP_IE_TIME_TO_WAIT);
+    return sim_now(sim) + (wait ? 1000 * seconds[MIN((size_t)*wait, COUNT_OF(seconds) - 1)] : 0);
+}
+
+void sim_tell(const sim_node *node, const char *event, json_t *fields)
+{
+    if (node->sim->on_event) {
+        json_t *line = must(json_pack("{ss ss}", "event", event, "node", node->name));
+        json_object_update(line, fields);
+        node->sim->on_event(line);
+        json_decref(line);
+    }
+    json_decref(fields);
 }

@@ -4,9 +4,13 @@
  */
 #pragma once
 
+#include <jansson.h>
+
 #include "asn1/buffer.h"
 #include "common/node_id.h"
 #include "common/timer.h"
+#include "e2sim/behaviour.h"
+#include "e2sim/endpoint.h"
 #include "e2sim/identity.h"
 #include "e2sim/radio.h"
 
@@ -15,9 +19,22 @@ typedef struct sim_link sim_link;
 typedef struct sim_subscription sim_subscription;
 typedef struct call_processes call_processes;
 
+typedef struct ran_function ran_function;
+
+typedef enum {
+    LINK_JOINING, /* connecting, or not yet acknowledged as this node's */
+    LINK_IN_USE,
+    LINK_ENDING, /* given up; it only waits for the network's sim_link_down */
+} sim_link_state;
+
 /* One TNL association of a node. */
 struct sim_link {
     sim_node *node;
+    unsigned number; /* the one that carries E2 Setup is 1 */
+    sim_link_state state;
+    e2ap_tnl_usage usage;
+    sim_endpoint ric, local; /* an empty `ric` is the configured one; the network fills both before sim_link_up */
+    timer joining;
     void *handle; /* the network's */
     sim_link *prev, *next;
 };
@@ -26,14 +43,16 @@ struct sim_link {
  * took. */
 typedef struct {
     bool (*connect)(void *user, sim_link *link, problem *why);
-    bool (*send)(sim_link *link, asn_octets pdu); /* false if it has no room */
+    bool (*send)(void *user, sim_link *link, uint16_t stream, asn_octets pdu); /* false if it has no room */
     void (*abort)(sim_link *link);
+    void (*close)(sim_link *link); /* after what has been sent */
     void *user;
 } sim_network;
 
 typedef struct {
     timers *clock;
     sim_network network;
+    void (*on_event)(const json_t *event); /* optional */
     uint64_t started_ms;
     int64_t started_unix_us;
 
@@ -56,6 +75,7 @@ typedef enum {
     NODE_SETTING_UP,
     NODE_REFUSED, /* connected, until it may repeat its setup */
     NODE_READY,
+    NODE_REMOVED, /* by E2 Removal, until it is told to connect */
 } sim_node_state;
 
 struct sim_node {
@@ -63,7 +83,11 @@ struct sim_node {
     sim_identity identity;
     char name[NAME_SIZE];
     radio_cell cell;
-    sim_link *links; /* the first carries the global procedures */
+    sim_link *links, *ending_links;
+    unsigned latest_link_number;
+    sim_endpoint alternative_ric; /* from a Setup Failure; empty if none */
+    behaviour behaviours[PROCEDURE_CODES];
+    bool traced;
 
     sim_node_state state;
     timer state_timer;
@@ -71,9 +95,21 @@ struct sim_node {
     uint64_t next_attempt_ms; /* no connect or setup before this */
     uint8_t transaction_id;   /* of its latest global procedure */
 
-    uint32_t rejected_functions; /* a bit per row of ran_functions */
+    /* The Time To Wait of a failed update. */
+    uint64_t next_service_update_ms, next_configuration_update_ms;
+
+    ran_function *functions;
+    struct added_amf *added_amfs;
     sim_subscription *subscriptions;
     call_processes *calls; /* NULL until the first INSERT */
+    struct exchange *exchanges;
+    struct postponed_request *postponed;
+    struct connection_update *connection_update; /* the one in progress */
+    struct assistance_series *assistance;
+    uint16_t assistance_number;
+    struct load_measurement *measurements;
+    int64_t latest_measurement_id, load_percent;
+    bool overloaded;
 
     sim_node *next, *queue_prev, *queue_next;
 };
@@ -99,5 +135,8 @@ static inline uint64_t big_endian(asn_octets octets)
     return bits_value((asn_bits){octets.data, 8 * octets.size});
 }
 
-/* False if the PDU was dropped. */
-bool send_pdu(sim_link *link, const e2ap_pdu *pdu);
+/* When the Time To Wait of a failure message ends, which is now if it has none. */
+uint64_t sim_end_of_wait(const simulation *sim, const e2ap_pdu *failure);
+
+/* Tells whoever steers the simulator. Takes `fields`, which may be NULL. */
+void sim_tell(const sim_node *node, const char *event, json_t *fields);

@@ -6,7 +6,7 @@
 
 #include "common/options.h"
 
-enum { MAX_NODES_OF_A_KIND = 100000 };
+enum { MAX_NODES_OF_A_KIND = 100000, E2AP_PPID = 70 };
 
 const char scenario_help[] =
     "Usage: lyric-e2sim [OPTION]...\n"
@@ -23,6 +23,13 @@ const char scenario_help[] =
     "  --plmn DIGITS      MCC and MNC (default that of ric.plmn)\n"
     "  --seed N           of the channels and the traffic (default 1)\n"
     "  --duration S       stops after S seconds\n"
+    "  --reject PROCEDURE[:CAUSE]\n"
+    "                     refuses the RIC's requests, as in --reject subscription:function-resource-limit\n"
+    "  --delay PROCEDURE:MS\n"
+    "                     takes them up late\n"
+    "  --silent PROCEDURE ignores them\n"
+    "  --commands         takes commands on standard input and answers in JSON; the command `help` lists them\n"
+    "  --ppid N           SCTP's payload protocol identifier (default 70)\n"
     "  --ric ADDRESS[:PORT]\n"
     "                     the RIC, such as 192.0.2.1 or [::1]:36421 (default e2.address and e2.port)\n"
     "  --transport KIND   auto, kernel, raw or udp (default e2.transport)\n" SHARED_OPTIONS_HELP
@@ -55,6 +62,29 @@ static bool read_ric(scenario *wanted, const char *value, problem *why)
            (!port || settings_set(&wanted->config, "e2.port", port + 1, why));
 }
 
+static bool read_behaviour(scenario *wanted, behaviour_reader *read, const char *value, problem *why)
+{
+    const char *colon = strchrnul(value, ':');
+    char procedure[NAME_SIZE];
+    TEXT_COPY(procedure, ((asn_text){value, (size_t)(colon - value)}));
+    return read(wanted->behaviours, procedure, *colon ? colon + 1 : NULL, why);
+}
+
+static bool read_reject(scenario *wanted, const char *value, problem *why)
+{
+    return read_behaviour(wanted, behave_rejecting, value, why);
+}
+
+static bool read_delay(scenario *wanted, const char *value, problem *why)
+{
+    return read_behaviour(wanted, behave_late, value, why);
+}
+
+static bool read_silent(scenario *wanted, const char *value, problem *why)
+{
+    return read_behaviour(wanted, behave_silently, value, why);
+}
+
 typedef struct {
     const char *name;
     bool (*read)(scenario *wanted, const char *value, problem *why); /* NULL for a number */
@@ -75,6 +105,10 @@ static const option options[] = {
     {"--first-id", NUMBER(first_id, 0, MAX_BASE_STATION_ID)},
     {"--seed", NUMBER(seed, 0, UINT32_MAX)},
     {"--duration", NUMBER(duration_s, 1, INT32_MAX)},
+    {"--ppid", NUMBER(ppid, 0, UINT32_MAX)},
+    {"--reject", .read = read_reject},
+    {"--delay", .read = read_delay},
+    {"--silent", .read = read_silent},
     {"--plmn", .read = read_plmn},
     {"--ric", .read = read_ric},
     {"--transport", .read = read_transport},
@@ -105,6 +139,10 @@ static bool read_options(int argc, char **argv, scenario *wanted, problem *why)
 {
     bool kind_given = false;
     for (int i = 1; i < argc; i++) {
+        if (strcmp(argv[i], "--commands") == 0) {
+            wanted->commands = true;
+            continue;
+        }
         const char *equals = strchrnul(argv[i], '=');
         const option *row = find_option((asn_text){argv[i], (size_t)(equals - argv[i])}, why);
         if (!row)
@@ -133,7 +171,7 @@ static void choose_address(char address[SETTING_TEXT_SIZE])
 
 bool scenario_read(int argc, char **argv, scenario *wanted, problem *why)
 {
-    *wanted = (scenario){.ues = 4, .first_id = 1, .seed = 1};
+    *wanted = (scenario){.ues = 4, .first_id = 1, .seed = 1, .ppid = E2AP_PPID};
     for (int i = 1; i < argc; i++)
         wanted->help |= strcmp(argv[i], "--help") == 0 || strcmp(argv[i], "-h") == 0;
     if (wanted->help)
@@ -158,7 +196,8 @@ static int64_t add_nodes(const scenario *wanted, simulation *sim, sim_kind kind,
     for (int64_t i = 0; i < count; i++) {
         sim_identity identity = {.kind = kind, .base_station = (uint32_t)(first_id + i)};
         memcpy(identity.plmn, wanted->plmn, PLMN_SIZE);
-        sim_add_node(sim, identity, (size_t)wanted->ues, (uint64_t)wanted->seed);
+        sim_node *node = sim_add_node(sim, identity, (size_t)wanted->ues, (uint64_t)wanted->seed);
+        memcpy(node->behaviours, wanted->behaviours, sizeof node->behaviours);
     }
     return first_id + count;
 }

@@ -5,12 +5,13 @@
 #include "e2sim/node.h"
 
 typedef struct {
-    bool help;
+    bool help, commands;
     settings config; /* e2.address is the one address to connect to */
     int64_t gnbs, cus, dus, enbs, ng_enbs, en_gnbs;
-    int64_t ues, first_id, seed;
+    int64_t ues, first_id, seed, ppid;
     int64_t duration_s; /* 0 is until a signal */
     uint8_t plmn[PLMN_SIZE];
+    behaviour behaviours[PROCEDURE_CODES];
 } scenario;
 
 extern const char scenario_help[];

@@ -3,12 +3,15 @@
 #include "e2sim/connection.h"
 #include "e2sim/procedures.h"
 
-enum { E2AP_PPID = 70, STREAMS = 2, MAX_ASSOCIATIONS = 1000000 };
+enum { MAX_ASSOCIATIONS = 1000000 };
 
 static void on_up(association *assoc, void *user)
 {
     (void)user;
-    sim_link_up(association_owner(assoc));
+    sim_link *link = association_owner(assoc);
+    link->ric = endpoint_of_socket(association_peer(assoc));
+    link->local = endpoint_of_socket(association_local(assoc));
+    sim_link_up(link);
 }
 
 static void on_message(association *assoc, const transport_message *message, void *user)
@@ -33,16 +36,24 @@ static bool connect_link(void *user, sim_link *link, problem *why)
 {
     sctp_client *client = user;
     transport_error error;
-    link->handle = transport_connect(client->stack, &client->ric, &error);
+    transport_endpoint ric = client->ric;
+    char address[INET6_ADDRSTRLEN];
+    if (link->ric.size) {
+        /* E2AP cannot name a UDP port, so another SCTP port is taken to be carried on its own number. */
+        uint16_t udp_port = link->ric.port == ric.port ? ric.udp_port : 0;
+        ric = (transport_endpoint){endpoint_address(&link->ric, address), link->ric.port, udp_port};
+    }
+    link->handle = transport_connect(client->stack, &ric, &error);
     if (!link->handle)
         return fail(why, "%s", error.text);
     association_set_owner(link->handle, link);
     return true;
 }
 
-static bool send_on_link(sim_link *link, asn_octets pdu)
+static bool send_on_link(void *user, sim_link *link, uint16_t stream, asn_octets pdu)
 {
-    transport_message message = {.data = pdu.data, .size = pdu.size, .ppid = E2AP_PPID};
+    const sctp_client *client = user;
+    transport_message message = {.data = pdu.data, .size = pdu.size, .stream = stream, .ppid = client->ppid};
     return association_send(link->handle, &message) == TRANSPORT_SENT;
 }
 
@@ -51,7 +62,12 @@ static void abort_link(sim_link *link)
     association_abort(link->handle);
 }
 
-bool sctp_client_open(sctp_client *client, uv_loop_t *loop, const settings *config, problem *why)
+static void close_link(sim_link *link)
+{
+    association_close(link->handle);
+}
+
+bool sctp_client_open(sctp_client *client, uv_loop_t *loop, const settings *config, uint32_t ppid, problem *why)
 {
     static const transport_events events = {
         .on_up = on_up, .on_message = on_message, .on_oversize = on_oversize, .on_down = on_down};
@@ -62,9 +78,10 @@ bool sctp_client_open(sctp_client *client, uv_loop_t *loop, const settings *conf
         .max_associations = MAX_ASSOCIATIONS,
         .heartbeat_ms = (unsigned)config->e2.heartbeat_ms,
         .max_retransmits = (unsigned)config->e2.max_retransmits,
-        .streams = STREAMS,
+        .streams = 1 + SERVICE_STREAMS,
     };
     transport_error error;
+    client->ppid = ppid;
     client->ric = (transport_endpoint){config->e2.address, (uint16_t)config->e2.port, (uint16_t)config->e2.udp_port};
     client->stack = transport_open(loop, &options, &events, client, &error);
     return client->stack || fail(why, "%s", error.text);
@@ -72,7 +89,8 @@ bool sctp_client_open(sctp_client *client, uv_loop_t *loop, const settings *conf
 
 sim_network sctp_client_network(sctp_client *client)
 {
-    return (sim_network){.connect = connect_link, .send = send_on_link, .abort = abort_link, .user = client};
+    return (sim_network){
+        .connect = connect_link, .send = send_on_link, .abort = abort_link, .close = close_link, .user = client};
 }
 
 void sctp_client_close(sctp_client *client)

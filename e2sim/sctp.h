@@ -8,8 +8,9 @@
 typedef struct {
     transport *stack;
     transport_endpoint ric; /* points into the settings */
+    uint32_t ppid;
 } sctp_client;
 
-bool sctp_client_open(sctp_client *client, uv_loop_t *loop, const settings *config, problem *why);
+bool sctp_client_open(sctp_client *client, uv_loop_t *loop, const settings *config, uint32_t ppid, problem *why);
 sim_network sctp_client_network(sctp_client *client);
 void sctp_client_close(sctp_client *client);

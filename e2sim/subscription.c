@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "asn1/value.h"
+#include "e2sim/call_process.h"
 #include "e2sim/procedures.h"
 
 static uint32_t key_of(e2ap_ric_request_id id)
@@ -19,20 +20,64 @@ sim_subscription *subscription_find(const sim_node *node, e2ap_ric_request_id id
     return found;
 }
 
+verdict subscription_named(const sim_node *node, e2ap_ric_request_id id, int64_t function_id, sim_subscription **found)
+{
+    const ran_function *function = function_find(node, function_id);
+    if (!function)
+        return CAUSE_REQUEST(RAN_FUNCTION_ID_INVALID);
+    *found = subscription_find(node, id);
+    return *found && (*found)->function == function ? GRANTED : CAUSE_REQUEST(REQUEST_ID_UNKNOWN);
+}
+
+sim_subscription *subscription_new(sim_link *link, e2ap_ric_request_id id, const ran_function *function)
+{
+    sim_subscription *subscription = NEW(sim_subscription);
+    *subscription = (sim_subscription){
+        .key = key_of(id), .request_id = id, .link = link, .function = function, .end_ms = UINT64_MAX};
+    HASH_ADD(hh, link->node->subscriptions, key, sizeof subscription->key, subscription);
+    return subscription;
+}
+
 void subscription_free(sim_subscription *subscription)
 {
     sim_node *node = subscription->link->node;
+    call_processes_forget(subscription);
     HASH_DEL(node->subscriptions, subscription);
     timer_stop(node->sim->clock, &subscription->trigger);
     asn_arena_free(&subscription->memory);
     free(subscription);
 }
 
-void subscriptions_drop(sim_node *node)
+sim_action *action_find(action_list actions, int64_t id)
 {
-    sim_subscription *subscription, *next;
-    HASH_ITER (hh, node->subscriptions, subscription, next)
-        subscription_free(subscription);
+    ASN_EACH (action, actions)
+        if (action->request.ric_action_id == id)
+            return action;
+    return NULL;
+}
+
+void action_remove(action_list *actions, sim_action *action)
+{
+    memmove(action, action + 1, (size_t)(actions->items + --actions->count - action) * sizeof *action);
+}
+
+void subscription_set_actions(sim_subscription *subscription, action_list actions)
+{
+    asn_arena memory;
+    asn_arena_init(&memory, SIZE_MAX);
+    action_list sorted = {0};
+    ARENA_LIST(&memory, sorted, actions.count);
+    ASN_EACH (action, actions) {
+        sim_action *place = &sorted.items[sorted.count++];
+        for (; place != sorted.items && action_order(&place[-1].request) > action_order(&action->request); place--)
+            *place = place[-1];
+        *place = *action;
+        if (!asn_copy(&e2ap_ric_action_to_be_setup_item_type, &action->request, &memory, &place->request))
+            out_of_memory();
+    }
+    asn_arena_free(&subscription->memory);
+    subscription->memory = memory;
+    subscription->actions = sorted;
 }
 
 static verdict check_request(const sim_node *node, const e2ap_ric_subscription_request *request)
@@ -67,41 +112,23 @@ static verdict read_times(const simulation *sim, const e2ap_ric_subscription_req
     return end > start ? GRANTED : CAUSE_REQUEST(RIC_SUBSCRIPTION_END_TIME_INVALID);
 }
 
-static int64_t order_of(const action_request *action)
-{
-    return action->has_ric_action_execution_order ? action->ric_action_execution_order : 0;
-}
-
-static void add_action(sim_subscription *subscription, const action_request *request)
-{
-    size_t place = subscription->action_count++;
-    for (; place > 0 && order_of(&subscription->actions[place - 1].request) > order_of(request); place--)
-        subscription->actions[place] = subscription->actions[place - 1];
-    sim_action *action = &subscription->actions[place];
-    *action = (sim_action){0};
-    if (!asn_copy(&e2ap_ric_action_to_be_setup_item_type, request, &subscription->memory, &action->request))
-        out_of_memory();
-}
-
 static void admit_actions(sim_subscription *subscription, const e2ap_ric_actions_to_be_setup_list *actions,
                           e2ap_ric_subscription_response *response)
 {
     sim_node *node = subscription->link->node;
-    e2ap_ric_action_admitted_list *admitted = &response->ric_actions_admitted;
-    e2ap_ric_action_not_admitted_list *refused = &response->ric_actions_not_admitted;
-    ARENA_LIST(&node->sim->scratch, *admitted, actions->count);
-    ARENA_LIST(&node->sim->scratch, *refused, actions->count);
-    subscription->actions = arena_array(&subscription->memory, actions->count, sizeof *subscription->actions);
+    asn_arena *scratch = &node->sim->scratch;
+    action_list admitted = {0};
     ASN_EACH (action, *actions) {
         verdict answer = subscription->function->admit(node, action, subscription->period_ms);
         if (granted(answer)) {
-            add_action(subscription, action);
-            admitted->items[admitted->count++].ric_action_id = action->ric_action_id;
+            APPEND(scratch, admitted)->request = *action;
+            APPEND(scratch, response->ric_actions_admitted)->ric_action_id = action->ric_action_id;
         } else {
-            refused->items[refused->count++] = (e2ap_ric_action_not_admitted_item){action->ric_action_id, answer};
+            *APPEND_OPTIONAL(scratch, *response, ric_actions_not_admitted) =
+                (e2ap_ric_action_not_admitted_item){action->ric_action_id, answer};
         }
     }
-    response->has_ric_actions_not_admitted = refused->count > 0;
+    subscription_set_actions(subscription, admitted);
 }
 
 verdict on_subscription_request(sim_link *link, const e2ap_pdu *pdu)
@@ -120,21 +147,15 @@ verdict on_subscription_request(sim_link *link, const e2ap_pdu *pdu)
     if (!period_ms)
         return CAUSE_REQUEST(EVENT_TRIGGER_NOT_SUPPORTED);
 
-    sim_subscription *subscription = NEW(sim_subscription);
-    *subscription = (sim_subscription){.key = key_of(request->ric_request_id),
-                                       .request_id = request->ric_request_id,
-                                       .link = link,
-                                       .function = function,
-                                       .period_ms = period_ms,
-                                       .end_ms = end_ms};
-    asn_arena_init(&subscription->memory, SIZE_MAX);
-    HASH_ADD(hh, node->subscriptions, key, sizeof subscription->key, subscription);
+    sim_subscription *subscription = subscription_new(link, request->ric_request_id, function);
+    subscription->period_ms = period_ms;
+    subscription->end_ms = end_ms;
 
     e2ap_pdu reply = {
         .kind = E2AP_RIC_SUBSCRIPTION_RESPONSE,
         .ric_subscription_response = {.ric_request_id = request->ric_request_id, .ran_function_id = function->id}};
     admit_actions(subscription, &details->ric_action_to_be_setup_list, &reply.ric_subscription_response);
-    if (!subscription->action_count) {
+    if (!subscription->actions.count) {
         subscription_free(subscription);
         return reply.ric_subscription_response.ric_actions_not_admitted.items[0].cause;
     }

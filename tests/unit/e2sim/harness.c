@@ -4,14 +4,20 @@
 #include "common/memory.h"
 
 simulation sim;
-size_t connects, aborts;
+size_t connects, aborts, closes;
 bool network_is_full;
 
 static uint64_t now_ms;
 static timers test_clock;
 static asn_arena memory;
 static const e2ap_pdu *sent[8192];
+static struct {
+    unsigned link_number;
+    uint16_t stream;
+} routes[COUNT_OF(sent)];
 static size_t sent_count, read_count;
+static const char *events[8192];
+static size_t event_count, events_read;
 
 static uint64_t read_clock(void)
 {
@@ -20,20 +26,28 @@ static uint64_t read_clock(void)
 
 static bool on_connect(void *user, sim_link *link, problem *why)
 {
-    (void)user, (void)link, (void)why;
+    (void)user, (void)why;
+    if (!link->ric.size)
+        link->ric = (sim_endpoint){{127, 0, 0, 1}, 4, RIC_PORT};
+    link->local = (sim_endpoint){{127, 0, 0, 1}, 4, (uint16_t)(50000 + link->number)};
     connects++;
     return true;
 }
 
-static bool on_send(sim_link *link, asn_octets pdu)
+static bool on_send(void *user, sim_link *link, uint16_t stream, asn_octets pdu)
 {
-    (void)link;
+    (void)user;
     if (network_is_full)
         return false;
     assert_true(sent_count < COUNT_OF(sent));
     pdu.data = asn_arena_copy(&memory, pdu.data, pdu.size);
     sent[sent_count] = decoded(&e2ap_pdu_type, pdu);
-    assert_int_equal(sent[sent_count++]->findings.count, 0);
+    routes[sent_count].link_number = link->number;
+    routes[sent_count].stream = stream;
+    const e2ap_pdu *taken = sent[sent_count++];
+    bool confirms_nothing = taken->kind == E2AP_RIC_SUBSCRIPTION_AUDIT_RESPONSE &&
+                            taken->ric_subscription_audit_response.missing_ric_subscription_audit_confirmed_list;
+    assert_int_equal(taken->findings.count, confirms_nothing);
     return true;
 }
 
@@ -43,16 +57,37 @@ static void on_abort(sim_link *link)
     aborts++;
 }
 
+static void on_close(sim_link *link)
+{
+    (void)link;
+    closes++;
+}
+
+static const char *compact(const json_t *json)
+{
+    size_t size = json_dumpb(json, NULL, 0, JSON_COMPACT);
+    char *text = arena_array(&memory, size + 1, 1);
+    json_dumpb(json, text, size, JSON_COMPACT);
+    return text;
+}
+
+static void on_event(const json_t *event)
+{
+    assert_true(event_count < COUNT_OF(events));
+    events[event_count++] = compact(event);
+}
+
 int harness_open(void **state)
 {
     (void)state;
     log_threshold = LOG_ERROR;
     now_ms = 123456;
-    connects = aborts = sent_count = read_count = 0;
+    connects = aborts = closes = event_count = events_read = sent_count = read_count = 0;
     network_is_full = false;
     test_clock = (timers){.now_ms = read_clock};
     asn_arena_init(&memory, SIZE_MAX);
-    sim_open(&sim, &test_clock, (sim_network){on_connect, on_send, on_abort, NULL}, START_UNIX * 1000000);
+    sim_open(&sim, &test_clock, (sim_network){on_connect, on_send, on_abort, on_close, NULL}, START_UNIX * 1000000);
+    sim.on_event = on_event;
     return 0;
 }
 
@@ -131,7 +166,12 @@ const void *decoded(const asn_type *type, asn_octets bytes)
 
 void deliver(sim_node *node, const e2ap_pdu *pdu)
 {
-    sim_link_receive(node->links, encoded(&e2ap_pdu_type, pdu));
+    deliver_on(node->links, pdu);
+}
+
+void deliver_on(sim_link *link, const e2ap_pdu *pdu)
+{
+    sim_link_receive(link, encoded(&e2ap_pdu_type, pdu));
 }
 
 size_t unread(void)
@@ -176,4 +216,59 @@ e2ap_pdu subscription_of(int64_t instance, int64_t function, asn_octets trigger,
                       .ric_subscription_request = {.ric_request_id = {REQUESTOR, instance},
                                                    .ran_function_id = function,
                                                    .ric_subscription_details = {trigger, {actions, count}}}};
+}
+
+void assert_route(unsigned link_number, uint16_t stream)
+{
+    assert_int_equal(routes[read_count - 1].link_number, link_number);
+    assert_int_equal(routes[read_count - 1].stream, stream);
+}
+
+void subscribe_echo(sim_node *node, int64_t instance, action_request *actions, size_t count)
+{
+    e2ap_pdu pdu = subscription_of(instance, ECHO, EVERY_10_MS, actions, count);
+    deliver(node, &pdu);
+    expect(E2AP_RIC_SUBSCRIPTION_RESPONSE);
+}
+
+void expect_echoes(const char *joined)
+{
+    char seen[256] = "";
+    while (unread()) {
+        asn_octets message = expect(E2AP_RIC_INDICATION)->ric_indication.ric_indication_message;
+        assert_true(strlen(seen) + message.size < sizeof seen);
+        strncat(seen, (const char *)message.data, message.size);
+    }
+    assert_string_equal(seen, joined);
+}
+
+void assert_contains(const char *text, const char *part)
+{
+    if (!strstr(text, part))
+        fail_msg("%s lacks %s", text, part);
+}
+
+const char *order(const char *line)
+{
+    json_t *reply = command_run(&sim, text_of(line));
+    assert_contains(compact(reply), "\"ok\":true");
+    const char *result = compact(json_array_get(json_object_get(reply, "nodes"), 0));
+    json_decref(reply);
+    return result;
+}
+
+void order_fails(const char *line, const char *error)
+{
+    json_t *reply = command_run(&sim, text_of(line));
+    assert_contains(compact(reply), "\"ok\":false");
+    assert_contains(json_string_value(json_object_get(reply, "error")), error);
+    json_decref(reply);
+}
+
+void expect_event(const char *part)
+{
+    while (events_read < event_count)
+        if (strstr(events[events_read++], part))
+            return;
+    fail_msg("no event has %s", part);
 }

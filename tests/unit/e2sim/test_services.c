@@ -1,9 +1,6 @@
 /* The RIC service procedures and the handling of errors, through the echo function. */
+#include "e2sim/call_process.h"
 #include "tests/unit/e2sim/harness.h"
-
-#define REPORT E2AP_RIC_ACTION_TYPE_REPORT
-#define INSERT E2AP_RIC_ACTION_TYPE_INSERT
-#define EVERY_10_MS OCTETS("\x00\x0A")
 
 static void subscribe(sim_node *node, int64_t function, asn_octets trigger, action_request *actions, size_t count)
 {
@@ -116,6 +113,11 @@ static void start_and_end_times_bound_the_trigger(void **state)
     advance(5000);
     expect_indication();
     assert_octets(expect_indication()->ric_indication_header, request->ric_subscription_end_time);
+    const e2ap_ric_subscription_with_cause_item *ended =
+        expect(E2AP_RIC_SUBSCRIPTION_DELETE_REQUIRED)
+            ->ric_subscription_delete_required.ric_subscription_to_be_removed.items;
+    assert_int_equal(ended->ric_request_id.ric_instance_id, 1);
+    assert_string_equal(cause_name(&ended->cause), "ric-subscription-end-time-expired");
 }
 
 static void delays_and_drops_are_bounded_and_counted(void **state)
@@ -172,6 +174,83 @@ static void a_call_is_resumed_once_and_in_time(void **state)
     control(node, ECHO, OCTETS("go"), fresh);
     assert_octets(expect(E2AP_RIC_CONTROL_ACKNOWLEDGE)->ric_control_acknowledge.ric_call_process_id, fresh);
     control(node, ECHO, OCTETS("go"), fresh);
+    expect_refusal(E2AP_RIC_CONTROL_FAILURE, CAUSE_REQUEST(RIC_CALL_PROCESS_ID_INVALID));
+}
+
+static action_request ordered(int64_t id, const char *echo, int64_t place)
+{
+    action_request action = action_of(id, REPORT, (asn_octets){(const uint8_t *)echo, strlen(echo)});
+    action.has_ric_action_execution_order = true;
+    action.ric_action_execution_order = place;
+    return action;
+}
+
+static action_request holding(int64_t id, int64_t place, e2ap_ric_subsequent_action_type then,
+                              e2ap_ric_time_to_wait wait)
+{
+    action_request action = ordered(id, "i", place);
+    action.ric_action_type = INSERT;
+    action.has_ric_subsequent_action = true;
+    action.ric_subsequent_action = (e2ap_ric_subsequent_action){then, wait};
+    return action;
+}
+
+#define CONTINUE E2AP_RIC_SUBSEQUENT_ACTION_TYPE_CONTINUE
+#define HALT E2AP_RIC_SUBSEQUENT_ACTION_TYPE_WAIT
+
+static void an_insert_holds_back_later_actions(void **state)
+{
+    (void)state;
+    sim_node *node = ready_node(SIM_GNB, 1);
+    for (e2ap_ric_subsequent_action_type then = CONTINUE; then <= HALT; then++) {
+        action_request actions[] = {ordered(1, "later", 2), holding(2, 1, then, E2AP_RIC_TIME_TO_WAIT_W5MS),
+                                    ordered(3, "parallel", 1)};
+        subscribe_echo(node, 1, actions, 3);
+        advance(10);
+        asn_octets call = expect_indication()->ric_call_process_id;
+        advance(4);
+        expect_echoes("parallel");
+        control(node, ECHO, OCTETS("go"), call);
+        expect(E2AP_RIC_CONTROL_ACKNOWLEDGE);
+        advance(0);
+        expect_echoes("later");
+        advance(10);
+        expect_echoes("iparallel");
+        advance(1);
+        expect_echoes(then == CONTINUE ? "later" : "");
+        advance(5);
+        expect_echoes("iparallel");
+        unsubscribe(node, ECHO);
+        expect(E2AP_RIC_SUBSCRIPTION_DELETE_RESPONSE);
+        advance(10);
+    }
+}
+
+static void a_halt_aborts_a_parallel_insert(void **state)
+{
+    (void)state;
+    sim_node *node = ready_node(SIM_GNB, 1);
+    action_request actions[] = {holding(1, 1, HALT, E2AP_RIC_TIME_TO_WAIT_W1MS),
+                                holding(2, 1, CONTINUE, E2AP_RIC_TIME_TO_WAIT_W5MS), ordered(3, "later", 2)};
+    subscribe_echo(node, 1, actions, 3);
+    advance(12);
+    expect_indication();
+    control(node, ECHO, OCTETS("go"), expect_indication()->ric_call_process_id);
+    expect_refusal(E2AP_RIC_CONTROL_FAILURE, CAUSE_REQUEST(CONTROL_TIMER_EXPIRED));
+    advance(7);
+}
+
+static void only_the_latest_calls_are_held(void **state)
+{
+    (void)state;
+    sim_node *node = ready_node(SIM_GNB, 1);
+    action_request actions[] = {holding(1, 1, CONTINUE, E2AP_RIC_TIME_TO_WAIT_W60S), ordered(2, "later", 2)};
+    subscribe_echo(node, 1, actions, 2);
+    advance(10 * (MAX_CALL_PROCESSES + 1));
+    asn_octets oldest = expect_indication()->ric_call_process_id;
+    while (unread())
+        assert_int_equal(expect_indication()->ric_action_id, 1);
+    control(node, ECHO, OCTETS("go"), oldest);
     expect_refusal(E2AP_RIC_CONTROL_FAILURE, CAUSE_REQUEST(RIC_CALL_PROCESS_ID_INVALID));
 }
 
@@ -241,6 +320,9 @@ int main(void)
         TEST(delays_and_drops_are_bounded_and_counted),
         TEST(no_ack_silences_only_a_control_that_succeeds),
         TEST(a_call_is_resumed_once_and_in_time),
+        TEST(an_insert_holds_back_later_actions),
+        TEST(a_halt_aborts_a_parallel_insert),
+        TEST(only_the_latest_calls_are_held),
         TEST(a_query_is_answered_or_refused),
         TEST(every_truncation_gets_an_error_indication),
         TEST(unknown_procedures_go_by_criticality),

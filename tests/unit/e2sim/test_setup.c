@@ -77,6 +77,26 @@ static void time_to_wait_is_honoured_even_across_a_loss(void **state)
     assert_int_equal(time_to_next_connect(), 5000);
 }
 
+static void an_alternative_address_is_tried_once(void **state)
+{
+    (void)state;
+    sim_node *node = add_node(SIM_GNB, 1, 1);
+    deliver(node,
+            &(e2ap_pdu){.kind = E2AP_E2_SETUP_FAILURE,
+                        .e2_setup_failure = {.transaction_id = take_setup(node)->transaction_id,
+                                             .cause = CAUSE_MISC(OM_INTERVENTION),
+                                             .has_time_to_wait = true,
+                                             .has_tnl_information = true,
+                                             .tnl_information.tnl_address = {(const uint8_t *)"\x7F\0\0\2", 32}}});
+    assert_int_equal(closes, 1);
+    sim_link_down(node->ending_links, "closed");
+    assert_int_equal(time_to_next_connect(), 1000);
+    assert_contains(order("status"), "\"address\":\"127.0.0.2\",\"port\":36421");
+    sim_link_down(node->links, "refused");
+    time_to_next_connect();
+    assert_contains(order("status"), "127.0.0.1");
+}
+
 static void an_answer_to_another_transaction_is_ignored(void **state)
 {
     (void)state;
@@ -126,6 +146,7 @@ int main(void)
         TEST(retries_slow_down_to_one_a_second),
         TEST(a_silent_ric_is_given_up),
         TEST(time_to_wait_is_honoured_even_across_a_loss),
+        TEST(an_alternative_address_is_tried_once),
         TEST(an_answer_to_another_transaction_is_ignored),
         TEST(a_loss_drops_the_subscriptions),
         TEST(many_nodes_join_in_turn),
