@@ -43,10 +43,17 @@ static void mistakes_are_named(void **state)
 {
     (void)state;
     static const char *const cases[][2] = {
-        {"--gnb 2", "did you mean --gnbs"}, {"--ues 1001", "0 to 1000"},
-        {"--dus", "needs a value"},         {"--gnbs 0", "no node"},
-        {"--plmn 1", "5 or 6 digits"},      {"--ric 127.0.0.1:0", "--ric"},
-        {"--transport tcp", "--transport"}, {"--first-id 1048575 --enbs 2", "lower --first-id"},
+        {"--gnb 2", "did you mean --gnbs"},
+        {"--delay query", "expected a delay"},
+        {"--silent query:1", "nothing after"},
+        {"--reject setup", "choose from"},
+        {"--ues 1001", "0 to 1000"},
+        {"--dus", "needs a value"},
+        {"--gnbs 0", "no node"},
+        {"--plmn 1", "5 or 6 digits"},
+        {"--ric 127.0.0.1:0", "--ric"},
+        {"--transport tcp", "--transport"},
+        {"--first-id 1048575 --enbs 2", "lower --first-id"},
     };
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         assert_false(read_line(cases[i][0]));
