@@ -58,6 +58,12 @@ void admin_serve(daemon_process *process, const admin_verb *verbs, void *user);
 void admin_answer(admin_request *request, unsigned status, json_t *body);
 void admin_refuse(admin_request *request, unsigned status, const char *format, ...) PRINTF_LIKE(3, 4);
 
+/* 200 with `more`'s members, which it takes and which may be NULL, or the error that the outcome stands for. */
+void admin_conclude(admin_request *request, const bus_outcome *outcome, json_t *more);
+
+/* As json_unpack, with "{!}" for no arguments. False if it has refused the request. */
+bool admin_read(admin_request *request, const char *format, ...);
+
 typedef struct {
     const char *after; /* "" on the first page */
     size_t limit;

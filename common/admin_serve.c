@@ -6,6 +6,7 @@
 #include "common/memory.h"
 #include "common/paths.h"
 #include "common/text.h"
+#include "common/view.h"
 
 enum { MAX_ASKERS = 1024, DEFAULT_PAGE = 1000, LARGEST_PAGE = 10000, LARGEST_ANSWER = LINK_MAX_MESSAGE - KIB };
 
@@ -41,6 +42,48 @@ void admin_refuse(admin_request *request, unsigned status, const char *format, .
     vsnprintf(why.text, sizeof why.text, format, arguments);
     va_end(arguments);
     admin_answer(request, status, json_pack("{ss}", "detail", TEXT_COPY(why.text, text_of(why.text))));
+}
+
+static unsigned status_of(bus_status status)
+{
+    switch (status) {
+    case BUS_STATUS_INVALID:
+        return ADMIN_BAD_REQUEST;
+    case BUS_STATUS_UNKNOWN_NODE:
+    case BUS_STATUS_UNKNOWN_FUNCTION:
+        return ADMIN_NOT_FOUND;
+    case BUS_STATUS_REJECTED:
+    case BUS_STATUS_BAD_ANSWER:
+        return ADMIN_NODE_FAILED;
+    case BUS_STATUS_TIMEOUT:
+        return ADMIN_TIMEOUT;
+    case BUS_STATUS_BUSY:
+        return ADMIN_TOO_MANY;
+    case BUS_STATUS_UNREACHABLE:
+        return ADMIN_UNAVAILABLE;
+    default:
+        return ADMIN_CONFLICT;
+    }
+}
+
+void admin_conclude(admin_request *request, const bus_outcome *outcome, json_t *more)
+{
+    json_t *body = outcome->status ? view_outcome(outcome) : json_pack("{ss}", "result", "ok");
+    if (more)
+        json_object_update_new(body, more);
+    admin_answer(request, outcome->status ? status_of(outcome->status) : ADMIN_OK, body);
+}
+
+bool admin_read(admin_request *request, const char *format, ...)
+{
+    json_error_t error;
+    va_list arguments;
+    va_start(arguments, format);
+    int failed = json_vunpack_ex((json_t *)request->arguments, &error, 0, format, arguments);
+    va_end(arguments);
+    if (failed)
+        admin_refuse(request, ADMIN_BAD_REQUEST, "the arguments do not fit this request: %s", error.text);
+    return !failed;
 }
 
 bool admin_read_page(admin_request *request, admin_page *page)

@@ -68,3 +68,37 @@ bus_outcome pdu_outcome(problem *wording, const e2ap_pdu *answer, const char *fa
         return outcome_of(wording, BUS_STATUS_REJECTED, cause, "%s refused %s", node, request);
     return (bus_outcome){.status = BUS_STATUS_OK};
 }
+
+bool finding_is_reported(const asn_finding *finding)
+{
+    return (finding->problem == ASN_NOT_UNDERSTOOD || finding->problem == ASN_MISSING) &&
+           finding->criticality != ASN_IGNORE;
+}
+
+void pdu_add_diagnostics(const e2ap_pdu *offending, e2ap_pdu *report,
+                         e2ap_criticality_diagnostics_ie_item items[ASN_MAX_FINDINGS])
+{
+    size_t count = 0;
+    for (const asn_finding *finding = offending->findings.items;
+         finding < offending->findings.items + offending->findings.count; finding++)
+        if (finding_is_reported(finding))
+            items[count++] = (e2ap_criticality_diagnostics_ie_item){
+                (e2ap_criticality)finding->criticality, finding->id,
+                finding->problem == ASN_MISSING ? E2AP_TYPE_OF_ERROR_MISSING : E2AP_TYPE_OF_ERROR_NOT_UNDERSTOOD};
+
+    /* A procedure's own answer shows the procedure by itself. */
+    bool names_procedure = report->kind == E2AP_ERROR_INDICATION && offending->has_envelope;
+    e2ap_criticality_diagnostics *diagnostics =
+        names_procedure || count ? asn_pdu_set_ie(&e2ap_pdu_type, report, E2AP_IE_CRITICALITY_DIAGNOSTICS) : NULL;
+    if (diagnostics)
+        *diagnostics = (e2ap_criticality_diagnostics){
+            .procedure_code = offending->procedure_code,
+            .triggering_message = (e2ap_triggering_message)offending->outcome,
+            .procedure_criticality = (e2ap_criticality)offending->criticality,
+            .has_procedure_code = names_procedure,
+            .has_triggering_message = names_procedure,
+            .has_procedure_criticality = names_procedure,
+            .ies_criticality_diagnostics = {items, count},
+            .has_ies_criticality_diagnostics = count > 0,
+        };
+}

@@ -34,6 +34,13 @@ static inline uint16_t request_id_number(const e2ap_ric_request_id *id)
 /* The RIC Request ID that a message names, if only in its diagnostics. 0 if none. */
 uint16_t pdu_request_number(const e2ap_pdu *pdu);
 
+/* Whether clause 10 has the sender told of it. */
+bool finding_is_reported(const asn_finding *finding);
+
+/* Adds Criticality Diagnostics on `offending` to a message that can carry them. `items` is room for their list. */
+void pdu_add_diagnostics(const e2ap_pdu *offending, e2ap_pdu *report,
+                         e2ap_criticality_diagnostics_ie_item items[ASN_MAX_FINDINGS]);
+
 /* An Error Indication that names whatever identifiers the offending message has. */
 void pdu_error_indication(const e2ap_pdu *offending, e2ap_cause cause, e2ap_pdu *answer);
 

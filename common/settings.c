@@ -9,7 +9,7 @@
 #include "common/node_id.h"
 #include "common/text.h"
 
-typedef enum { NUMBER, SIZE, WORD, ADDRESSES, PLMN } setting_kind;
+typedef enum { NUMBER, SIZE, WORD, ADDRESSES, PORTS, PATTERNS, PLMN } setting_kind;
 
 typedef struct {
     const char *name;
@@ -43,12 +43,35 @@ static const setting table[] = {
     {AT(e2.heartbeat_ms), NUMBER, "2000", RANGE(50, 600000), "Time between SCTP heartbeats"},
     {AT(e2.max_retransmits), NUMBER, "4", RANGE(1, 100),
      "Unanswered heartbeats or retransmissions before a node is dead"},
+    {AT(e2.more_ports), PORTS, "", RANGE(0, MAX_MORE_PORTS), "Further SCTP ports, for E2 Connection Update"},
+    {AT(e2.strict), WORD, "no", ONE_OF("no, yes"), "Refuse IEs that are out of order or have the wrong criticality"},
+    {AT(e2.refuse), PATTERNS, "", RANGE(0, 0), "Nodes that get an E2 Setup Failure"},
+    {AT(e2.time_to_wait), WORD, "10s", ONE_OF("none, 1s, 2s, 5s, 10s, 20s, 60s"), "Time To Wait of that failure"},
+    {AT(e2.redirect_address), ADDRESSES, "", RANGE(0, 1), "Another RIC, which that failure names"},
+    {AT(e2.redirect_port), NUMBER, "36421", RANGE(1, 65535), "Its SCTP port"},
+
+    {AT(profile.cautious), PATTERNS, "", RANGE(0, 0), "Nodes that abort on the unexpected; the default for PPID 0"},
+    {AT(profile.standard), PATTERNS, "", RANGE(0, 0), "Nodes that get whatever is asked for, and nothing else"},
+    {AT(profile.v02), PATTERNS, "", RANGE(0, 0), "Nodes that speak E2AP v02"},
+    {AT(profile.v03), PATTERNS, "", RANGE(0, 0), "Nodes that speak E2AP v03 or v04"},
+    {AT(profile.v05), PATTERNS, "", RANGE(0, 0), "Nodes that speak E2AP v05 or v06"},
+    {AT(profile.v07), PATTERNS, "", RANGE(0, 0),
+     "Nodes that speak E2AP v07; they are audited, and asked for their load"},
 
     {AT(timers.setup_ms), NUMBER, "30000", RANGE(10, 3600000),
      "Time for a new association to send its E2 Setup Request"},
     {AT(timers.create_ms), NUMBER, "5000", RANGE(10, 600000),
      "TRICEVENTcreate: time for a node to answer a subscription"},
     {AT(timers.delete_ms), NUMBER, "5000", RANGE(10, 600000), "TRICEVENTdelete: time for a node to answer a deletion"},
+    {AT(timers.modify_ms), NUMBER, "5000", RANGE(10, 600000),
+     "TRICEVENTmodify: time to answer a modification or a suspension"},
+    {AT(timers.decide_ms), NUMBER, "1000", RANGE(1, 600000),
+     "Time for xApps to decide on a node's Modification Required"},
+    {AT(timers.assist_ms), NUMBER, "2000", RANGE(1, 600000), "Time for a provider to answer a RIC Assistance Request"},
+    {AT(timers.global_ms), NUMBER, "5000", RANGE(10, 600000),
+     "Time for a node to answer a global procedure or Load Status"},
+    {AT(timers.audit_ms), NUMBER, "300000", RANGE(0, 86400000), "Time between audits of a v07 node; 0 is never"},
+    {AT(timers.load_ms), NUMBER, "30000", RANGE(10, 3600000), "How long a node's last load report counts"},
     {AT(timers.control_ms), NUMBER, "2000", RANGE(1, 600000), "TRICcontrol, unless the xApp gives its own"},
     {AT(timers.query_ms), NUMBER, "5000", RANGE(1, 600000), "TRICquery, unless the xApp gives its own"},
 
@@ -57,6 +80,8 @@ static const setting table[] = {
     {AT(xapp.lease_ms), NUMBER, "10000", RANGE(100, 3600000), "How long a vanished xApp keeps its subscriptions"},
     {AT(xapp.max_count), NUMBER, "256", RANGE(1, 10000), "xApps at one time"},
     {AT(xapp.max_subscriptions), NUMBER, "100000", RANGE(1, 10000000), "Subscriptions of one xApp"},
+    {AT(xapp.proposals), WORD, "accept", ONE_OF("accept, refuse"),
+     "The answer to a Modification Required, unless an xApp gives one"},
 
     {AT(api.address), ADDRESSES, "127.0.0.1", RANGE(1, 1), "Where the REST API listens"},
     {AT(api.port), NUMBER, "8080", RANGE(1, 65535), "TCP port of the REST API"},
@@ -88,6 +113,10 @@ static const char *allowed_values(const setting *row, problem *wording)
         return row->words;
     case ADDRESSES:
         return row->most > 1 ? "IP addresses, with commas between" : "an IP address";
+    case PORTS:
+        return "up to 8 ports, with commas between";
+    case PATTERNS:
+        return "name patterns such as gnbd_*, with commas between";
     case PLMN:
         break;
     }
@@ -129,6 +158,7 @@ static bool parse_word(const char *words, const char *value, int64_t *index)
 static bool parse_addresses(const setting *row, const char *value, char *list)
 {
     int64_t count = 0;
+    *list = '\0';
     for (char *end = list; *(value += strspn(value, ", \t")); value += strcspn(value, ", \t")) {
         char address[INET6_ADDRSTRLEN + 1];
         struct in6_addr parsed;
@@ -139,6 +169,21 @@ static bool parse_addresses(const setting *row, const char *value, char *list)
         end += sprintf(end, "%s%s", count > 1 ? "," : "", address);
     }
     return count >= row->least;
+}
+
+static bool parse_ports(const setting *row, const char *value, uint16_t *ports)
+{
+    int64_t count = 0;
+    for (; *(value += strspn(value, ", \t")); value += strcspn(value, ", \t")) {
+        char digits[8];
+        int64_t port;
+        if (count == row->most ||
+            !text_to_integer(TEXT_COPY(digits, ((asn_text){value, strcspn(value, ", \t")})), 1, UINT16_MAX, &port))
+            return false;
+        ports[count++] = (uint16_t)port;
+    }
+    ports[count] = 0;
+    return true;
 }
 
 static bool parse(const setting *row, const char *value, void *field)
@@ -152,6 +197,10 @@ static bool parse(const setting *row, const char *value, void *field)
         return parse_word(row->words, value, field);
     case ADDRESSES:
         return parse_addresses(row, value, field);
+    case PORTS:
+        return parse_ports(row, value, field);
+    case PATTERNS:
+        return text_printable(text_of(value), field, SETTING_TEXT_SIZE) != NULL;
     case PLMN:
         break;
     }

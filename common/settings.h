@@ -6,7 +6,7 @@
 
 #include "common/base.h"
 
-enum { SETTING_TEXT_SIZE = 512 };
+enum { SETTING_TEXT_SIZE = 512, MAX_MORE_PORTS = 8 };
 
 typedef struct {
     char dir[PATH_MAX];
@@ -20,12 +20,24 @@ typedef struct {
         int64_t port, udp_port;
         int64_t max_message, send_queue, max_associations, max_nodes, max_pending;
         int64_t heartbeat_ms, max_retransmits;
+        uint16_t more_ports[MAX_MORE_PORTS + 1]; /* ends with 0 */
+        int64_t strict;
+        char refuse[SETTING_TEXT_SIZE];
+        int64_t time_to_wait; /* 0, or E2AP's value plus 1 */
+        char redirect_address[SETTING_TEXT_SIZE];
+        int64_t redirect_port;
     } e2;
     struct {
-        int64_t setup_ms, create_ms, delete_ms, control_ms, query_ms;
+        int64_t setup_ms, create_ms, delete_ms, modify_ms, decide_ms, control_ms, query_ms, assist_ms, global_ms,
+            audit_ms, load_ms;
     } timers;
     struct {
+        char cautious[SETTING_TEXT_SIZE], standard[SETTING_TEXT_SIZE];
+        char v02[SETTING_TEXT_SIZE], v03[SETTING_TEXT_SIZE], v05[SETTING_TEXT_SIZE], v07[SETTING_TEXT_SIZE];
+    } profile;
+    struct {
         int64_t queue, lease_ms, max_count, max_subscriptions;
+        int64_t proposals; /* 0 accepts, 1 refuses */
     } xapp;
     struct {
         char address[SETTING_TEXT_SIZE];

@@ -24,26 +24,39 @@ void terms_free(term_set *terms)
 
 void arrival_answer(arrival *in, const e2ap_pdu *answer)
 {
+    e2ap_pdu diagnosed = *answer;
+    e2ap_criticality_diagnostics_ie_item items[ASN_MAX_FINDINGS];
+    pdu_add_diagnostics(&in->pdu, &diagnosed, items);
     asn_buffer scratch = {0};
-    asn_octets encoded = encode_value(&e2ap_pdu_type, answer, &scratch);
+    asn_octets encoded = encode_value(&e2ap_pdu_type, &diagnosed, &scratch);
     in->effect.has_pdu = encoded.size > 0;
     if (in->effect.has_pdu)
         in->effect.pdu = (asn_octets){must(asn_arena_copy(in->arena, encoded.data, encoded.size)), encoded.size};
     asn_buffer_free(&scratch);
 }
 
-void arrival_refuse(arrival *in, e2ap_cause cause, const char *reason)
+void arrival_log_refusal(const arrival *in, const char *reason)
 {
     log_warning(*in->node ? in->node : NULL, "%s from %.*s is refused: %s", pdu_name(&in->pdu),
                 TEXT_ARGS(in->received->peer), reason);
+}
+
+void arrival_refuse(arrival *in, e2ap_cause cause, const char *reason)
+{
+    arrival_log_refusal(in, reason);
     e2ap_pdu answer;
     pdu_refusal(&in->pdu, cause, &answer);
     arrival_answer(in, &answer);
 }
 
+static void send_order(term_link *term, bus_order order)
+{
+    link_send(term->link, &(bus_message){.choice = BUS_MESSAGE_ORDER, .order = order});
+}
+
 void term_order(term_link *term, const char *node, int64_t epoch, const bus_effect *effect)
 {
-    link_send(term->link, &(bus_message){.choice = BUS_MESSAGE_ORDER, .order = {text_of(node), epoch, *effect}});
+    send_order(term, (bus_order){text_of(node), epoch, *effect, 0});
 }
 
 void term_send_pdu(term_link *term, const char *node, int64_t epoch, const e2ap_pdu *pdu)
@@ -51,7 +64,7 @@ void term_send_pdu(term_link *term, const char *node, int64_t epoch, const e2ap_
     asn_buffer scratch = {0};
     asn_octets encoded = encode_value(&e2ap_pdu_type, pdu, &scratch);
     if (encoded.size)
-        term_order(term, node, epoch, &(bus_effect){.pdu = encoded, .has_pdu = true});
+        send_order(term, (bus_order){text_of(node), epoch, {.pdu = encoded, .has_pdu = true}, pdu_request_number(pdu)});
     asn_buffer_free(&scratch);
 }
 

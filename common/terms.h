@@ -50,6 +50,8 @@ void terms_free(term_set *terms);
 void arrival_answer(arrival *in, const e2ap_pdu *answer);
 /* Logs the reason, and answers with the procedure's failure message. */
 void arrival_refuse(arrival *in, e2ap_cause cause, const char *reason);
+/* For a failure message that needs more than its cause. */
+void arrival_log_refusal(const arrival *in, const char *reason);
 
 void term_order(term_link *term, const char *node, int64_t epoch, const bus_effect *effect);
 void term_send_pdu(term_link *term, const char *node, int64_t epoch, const e2ap_pdu *pdu);

@@ -43,3 +43,14 @@ json_t *view_outcome(const bus_outcome *outcome)
     return json_pack("{ss so so*}", "result", asn_enum_name(&bus_status_type, outcome->status), "detail",
                      view_text(outcome->text), "cause", outcome->has_cause ? view_cause(&outcome->cause) : NULL);
 }
+
+int view_read_enum(const asn_type *type, const char *member, const char *name, problem *why)
+{
+    fail(why, "%s cannot be '%.80s'; it takes", member, name);
+    for (uint32_t i = 0; i < type->count; i++) {
+        if (strcmp(type->names[i], name) == 0)
+            return (int)i;
+        fail(why, "%s%s %s", why->text, i ? "," : "", type->names[i]);
+    }
+    return -1;
+}

@@ -3,6 +3,7 @@
 
 #include <jansson.h>
 
+#include "common/base.h"
 #include "schema/bus.h"
 
 /* With '?' for all but printable ASCII. */
@@ -11,3 +12,6 @@ json_t *view_hex(asn_octets bytes);
 json_t *view_time(int64_t unix_us);
 json_t *view_cause(const e2ap_cause *cause);
 json_t *view_outcome(const bus_outcome *outcome);
+
+/* The other way: the value of an enumeration's name, or -1 with the names in `why`. */
+int view_read_enum(const asn_type *type, const char *member, const char *name, problem *why);

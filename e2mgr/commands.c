@@ -41,15 +41,34 @@ static node *target_node(admin_request *request, const e2mgr *manager)
     return known;
 }
 
-static void show_node(admin_request *request, void *user)
+static void show_node(node *known, admin_request *request)
 {
-    const node *known = target_node(request, user);
-    if (known)
-        admin_answer(request, ADMIN_OK, view_node(known, true));
+    admin_answer(request, ADMIN_OK, view_node(known, true));
 }
+
+/* Defines COMMAND_verb, which finds the node for it. */
+#define NODE_VERB(command)                                                                                             \
+    static void command##_verb(admin_request *request, void *user)                                                     \
+    {                                                                                                                  \
+        node *known = target_node(request, user);                                                                      \
+        if (known)                                                                                                     \
+            command(known, request);                                                                                   \
+    }
+
+NODE_VERB(show_node)
+NODE_VERB(reset_command)
+NODE_VERB(removal_command)
+NODE_VERB(service_query_command)
+NODE_VERB(connection_command)
+NODE_VERB(load_command)
 
 const admin_verb e2mgr_verbs[] = {
     {"nodes", list_nodes},
-    {"node", show_node},
+    {"node", show_node_verb},
+    {"reset", reset_command_verb},
+    {"remove", removal_command_verb},
+    {"service-query", service_query_command_verb},
+    {"connection-update", connection_command_verb},
+    {"load", load_command_verb},
     {0},
 };

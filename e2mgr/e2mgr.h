@@ -9,12 +9,26 @@
 #include "common/log.h"
 #include "common/node_id.h"
 #include "common/pdu.h"
+#include "common/profile.h"
 #include "common/terms.h"
 #include "db/database.h"
 
 typedef struct e2mgr e2mgr;
 typedef struct node node;
 typedef struct watcher watcher;
+typedef struct transaction transaction;
+
+/* What the node's load reports say. */
+typedef struct {
+    int64_t node_id; /* the node's ID of the measurement; 0 unless it is reporting */
+    bool once;       /* a single report was asked for */
+    bool stopped;    /* a report that was still on its way does not count */
+    int64_t updated_us;
+    bus_loads functions;
+    asn_arena memory;
+    bool overloaded;
+    timer expiry;
+} node_load;
 
 struct node {
     e2mgr *manager;
@@ -23,6 +37,8 @@ struct node {
     asn_octets key;     /* the identity's encoding */
     int64_t last_epoch; /* the newest that we have issued */
     int64_t set_up_us;
+    int64_t ppid; /* these two are of its setup */
+    bool is_v01;
     bus_functions functions;
     bus_components components;
 
@@ -30,6 +46,12 @@ struct node {
     int64_t epoch;   /* in which e2term has it */
     int64_t since_us;
     bus_associations associations;
+    transaction *transactions;
+    uint8_t last_transaction_id;
+    bool starts_afresh;        /* we have issued an epoch that e2term has yet to confirm */
+    bool expects_associations; /* it has been asked to add some */
+    uint64_t no_connection_update_until_ms;
+    node_load load;
 
     asn_arena identity_memory, functions_memory, components_memory, associations_memory;
     UT_hash_handle hh, by_key;
@@ -63,15 +85,66 @@ void node_free(node *known);
 int64_t node_next_epoch(node *known);
 /* What e2term and submgr need. An epoch of 0 keeps the current one. */
 bus_context node_context(const node *known, int64_t epoch, asn_arena *arena);
+bus_profile node_profile(const node *known);
+/* Gives e2term the context as it is now. */
+void node_push_context(const node *known);
+/* The sender of a PDU, if it is connected. */
+node *node_of_arrival(const e2mgr *manager, const arrival *in);
+/* Takes it off the record. */
+void node_erase(node *known);
 void node_disconnect(node *known, const char *reason);
 
 void node_on_up(term_link *term, const bus_node_up *up, void *user);
 void node_on_down(term_link *term, const bus_node_down *down, void *user);
 void nodes_on_term_lost(term_link *term, void *user);
 
-/* ---- setup.c ---- */
+/* ---- transaction.c: procedures that the RIC starts ---- */
+
+struct transaction {
+    node *node;
+    e2ap_pdu request;
+    asn_arena memory;     /* of the request */
+    admin_request *asker; /* NULL if the RIC started it by itself */
+    timer deadline;
+    transaction *prev, *next;
+};
+
+/* Fills in the Transaction ID and sends the request, or tells the asker why not. */
+void transaction_start(node *known, e2ap_pdu *request, admin_request *asker);
+transaction *transaction_find(const node *known, int64_t procedure);
+/* The transaction that a successful answer belongs to. A failure ends it here, and gives NULL as a stray answer does.
+ */
+transaction *transaction_take_answer(node *known, const arrival *in);
+/* Takes `more`, which may be NULL. */
+void transaction_end(transaction *open, const bus_outcome *outcome, json_t *more);
+void transaction_on_error(node *known, arrival *in);
+void transactions_abort(node *known, const char *event, bool services_only);
+
+/* ---- A file for each procedure. A _command is an operator's, and answers it ---- */
 
 void setup_on_request(e2mgr *manager, arrival *in);
+
+void reset_command(node *known, admin_request *request);
+void reset_on_request(node *known, arrival *in);
+void reset_on_response(node *known, arrival *in);
+
+void removal_command(node *known, admin_request *request);
+void removal_on_request(node *known, arrival *in);
+void removal_on_answer(node *known, arrival *in);
+
+void service_query_command(node *known, admin_request *request);
+void service_update_on_request(node *known, arrival *in);
+
+void configuration_on_request(e2mgr *manager, arrival *in);
+
+void connection_command(node *known, admin_request *request);
+void connection_on_answer(node *known, arrival *in);
+
+void load_command(node *known, admin_request *request);
+void load_start_unasked(node *known);
+void load_on_answer(node *known, arrival *in);
+void load_on_update(node *known, arrival *in);
+void load_forget(node *known);
 
 /* ---- store.c ---- */
 
@@ -79,6 +152,7 @@ bool store_open(e2mgr *manager, problem *why);
 void store_node(const node *known);
 void store_functions(const node *known);
 void store_components(const node *known);
+void erase_node(const node *known);
 
 /* ---- watchers.c ---- */
 
@@ -93,4 +167,5 @@ void watchers_free(e2mgr *manager);
 
 extern const admin_verb e2mgr_verbs[];
 
+json_t *view_functions(const node *known, bool in_detail);
 json_t *view_node(const node *known, bool in_detail);

@@ -1,6 +1,7 @@
 /* The nodes on record, and which of them are connected. */
 #include <sys/param.h>
 
+#include "asn1/value.h"
 #include "e2mgr/e2mgr.h"
 
 node *node_find(const e2mgr *manager, asn_text name)
@@ -44,6 +45,8 @@ node *node_add(e2mgr *manager, const char *name, const e2ap_global_e2_node_id *i
 void node_free(node *known)
 {
     e2mgr *manager = known->manager;
+    transactions_abort(known, "was removed", false);
+    load_forget(known);
     watchers_forget(known);
     HASH_DEL(manager->nodes, known);
     HASH_DELETE(by_key, manager->nodes_by_key, known);
@@ -58,18 +61,50 @@ int64_t node_next_epoch(node *known)
 {
     /* From the clock, so that an epoch is new even to a node that was removed, or whose record is from a backup. */
     known->last_epoch = MAX(known->last_epoch + 1, unix_microseconds());
+    known->starts_afresh = true;
+    load_forget(known);
     store_node(known);
     return known->last_epoch;
 }
 
+bus_profile node_profile(const node *known)
+{
+    return profile_choose(known->manager->config, known->name, known->ppid, known->is_v01);
+}
+
 bus_context node_context(const node *known, int64_t epoch, asn_arena *arena)
 {
-    bus_context context = {.name = text_of(known->name), .epoch = epoch};
+    bus_context context = {.name = text_of(known->name),
+                           .epoch = epoch,
+                           .profile = node_profile(known),
+                           .overloaded = known->load.overloaded};
     ARENA_LIST(arena, context.functions, known->functions.count);
     ASN_EACH (function, known->functions)
         context.functions.items[context.functions.count++] =
             (e2ap_ran_function_id_item){function->ran_function_id, function->ran_function_revision};
     return context;
+}
+
+void node_push_context(const node *known)
+{
+    asn_arena arena;
+    asn_arena_init(&arena, SIZE_MAX);
+    term_order(known->term, known->name, known->epoch,
+               &(bus_effect){.context = node_context(known, 0, &arena), .has_context = true});
+    asn_arena_free(&arena);
+}
+
+node *node_of_arrival(const e2mgr *manager, const arrival *in)
+{
+    node *known = node_find(manager, text_of(in->node));
+    return known && known->term == in->term ? known : NULL;
+}
+
+void node_erase(node *known)
+{
+    log_info(known->name, "removed");
+    erase_node(known);
+    node_free(known);
 }
 
 static void close_at(term_link *term, const char *name, int64_t epoch, const char *reason)
@@ -84,6 +119,9 @@ void node_disconnect(node *known, const char *reason)
     known->term = NULL;
     known->since_us = unix_microseconds();
     known->associations.count = 0;
+    known->expects_associations = false;
+    transactions_abort(known, "went down", false);
+    load_forget(known);
     watchers_tell(known);
 }
 
@@ -113,6 +151,17 @@ void node_on_up(term_link *term, const bus_node_up *up, void *user)
     known->last_epoch = MAX(known->last_epoch, known->epoch);
     keep_value(&bus_associations_type, &up->associations, &known->associations_memory, &known->associations);
     watchers_tell(known);
+
+    /* They differ after we have restarted, perhaps with other settings. */
+    bus_profile profile = node_profile(known);
+    if (!asn_equal(&bus_profile_type, &profile, &up->context.profile) ||
+        up->context.overloaded != known->load.overloaded)
+        node_push_context(known);
+    if (known->starts_afresh && known->epoch == known->last_epoch) {
+        known->starts_afresh = false;
+        if (profile_is_latest(&profile))
+            load_start_unasked(known);
+    }
 }
 
 void node_on_down(term_link *term, const bus_node_down *down, void *user)

@@ -1,5 +1,6 @@
 /* E2 Setup, clause 8.3.1. */
 #include "common/cause.h"
+#include "common/tnl.h"
 #include "e2mgr/e2mgr.h"
 
 enum { RIC_ID_BITS = 20, FUNCTION_IDS = 4096 };
@@ -52,6 +53,20 @@ static void respond(const node *known, arrival *in)
     arrival_answer(in, &(e2ap_pdu){.kind = E2AP_E2_SETUP_RESPONSE, .e2_setup_response = response});
 }
 
+/* 8.3.1.3 */
+static void turn_away(const settings *config, arrival *in, e2ap_cause cause, const char *reason)
+{
+    arrival_log_refusal(in, reason);
+    e2ap_pdu answer;
+    pdu_refusal(&in->pdu, cause, &answer);
+    e2ap_e2_setup_failure *failure = &answer.e2_setup_failure;
+    if ((failure->has_time_to_wait = config->e2.time_to_wait > 0))
+        failure->time_to_wait = (e2ap_time_to_wait)(config->e2.time_to_wait - 1);
+    failure->has_tnl_information = tnl_parse(config->e2.redirect_address, (uint16_t)config->e2.redirect_port, in->arena,
+                                             &failure->tnl_information);
+    arrival_answer(in, &answer);
+}
+
 void setup_on_request(e2mgr *manager, arrival *in)
 {
     const e2ap_e2_setup_request *request = &in->pdu.e2_setup_request;
@@ -61,14 +76,22 @@ void setup_on_request(e2mgr *manager, arrival *in)
         return;
     }
     node *known = node_find_identity(manager, &request->global_e2_node_id);
+    char name[NAME_SIZE];
+    if (text_matches(manager->config->e2.refuse, known ? known->name : node_name(&identity, name))) {
+        turn_away(manager->config, in, CAUSE_MISC(OM_INTERVENTION), "its name is in e2.refuse");
+        return;
+    }
     if (!known && HASH_COUNT(manager->nodes) >= (size_t)manager->config->e2.max_nodes) {
-        arrival_refuse(in, CAUSE_SERVICE(RIC_RESOURCE_LIMIT), "as many nodes are on record as e2.max_nodes allows");
+        turn_away(manager->config, in, CAUSE_SERVICE(RIC_RESOURCE_LIMIT),
+                  "as many nodes are on record as e2.max_nodes allows");
         return;
     }
     if (!known)
         known = add_under_free_name(manager, &identity, &request->global_e2_node_id);
 
     known->set_up_us = unix_microseconds();
+    known->ppid = in->received->ppid;
+    known->is_v01 = in->received->is_v01;
     int64_t epoch = node_next_epoch(known);
     take_functions(known, &request->ran_functions_added, in->arena);
     bus_components components = {request->e2_node_component_config_addition.items,

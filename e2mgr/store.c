@@ -3,7 +3,7 @@
 
 static const char *const migrations[] = {
     "CREATE TABLE nodes (name TEXT PRIMARY KEY, global_e2_node_id BLOB NOT NULL UNIQUE, epoch INTEGER NOT NULL,"
-    "                    set_up_us INTEGER NOT NULL) STRICT;"
+    "                    set_up_us INTEGER NOT NULL, ppid INTEGER NOT NULL, is_v01 INTEGER NOT NULL) STRICT;"
     "CREATE TABLE functions (node TEXT NOT NULL, position INTEGER NOT NULL, id INTEGER NOT NULL,"
     "                        revision INTEGER NOT NULL, oid BLOB NOT NULL, definition BLOB NOT NULL,"
     "                        PRIMARY KEY (node, position)) STRICT;"
@@ -13,8 +13,17 @@ static const char *const migrations[] = {
 
 void store_node(const node *known)
 {
-    DB_WRITE(known->manager->db, "REPLACE INTO nodes VALUES (?, ?, ?, ?)", DB_TEXT(known->name), DB_BLOB(known->key),
-             DB_INT(known->last_epoch), DB_INT(known->set_up_us));
+    DB_WRITE(known->manager->db, "REPLACE INTO nodes VALUES (?, ?, ?, ?, ?, ?)", DB_TEXT(known->name),
+             DB_BLOB(known->key), DB_INT(known->last_epoch), DB_INT(known->set_up_us), DB_INT(known->ppid),
+             DB_INT(known->is_v01));
+}
+
+void erase_node(const node *known)
+{
+    database *db = known->manager->db;
+    DB_WRITE(db, "DELETE FROM functions WHERE node = ?", DB_TEXT(known->name));
+    DB_WRITE(db, "DELETE FROM components WHERE node = ?", DB_TEXT(known->name));
+    DB_WRITE(db, "DELETE FROM nodes WHERE name = ?", DB_TEXT(known->name));
 }
 
 void store_functions(const node *known)
@@ -56,6 +65,8 @@ static bool load_node(sqlite3_stmt *row, void *user)
         node *known = node_add(manager, TEXT_COPY(name, db_text(row, 0)), &id);
         known->last_epoch = sqlite3_column_int64(row, 2);
         known->set_up_us = sqlite3_column_int64(row, 3);
+        known->ppid = sqlite3_column_int64(row, 6);
+        known->is_v01 = sqlite3_column_int(row, 7);
         known->since_us = unix_microseconds();
         asn_arena_init(&known->functions_memory, SIZE_MAX);
         asn_arena_init(&known->components_memory, SIZE_MAX);
@@ -103,7 +114,7 @@ bool store_open(e2mgr *manager, problem *why)
            db_read(
                db,
                "SELECT name, global_e2_node_id, epoch, set_up_us, (SELECT count(*) FROM functions WHERE node = name),"
-               " (SELECT count(*) FROM components WHERE node = name) FROM nodes ORDER BY name",
+               " (SELECT count(*) FROM components WHERE node = name), ppid, is_v01 FROM nodes ORDER BY name",
                load_node, manager, why) &&
            db_read(db, "SELECT node, id, revision, oid, definition FROM functions ORDER BY node, position",
                    load_function, manager, why) &&

@@ -8,12 +8,13 @@ static json_t *view_associations(const node *known)
 {
     json_t *list = json_array();
     ASN_EACH (link, known->associations)
-        json_array_append_new(list, json_pack("{so so si}", "peer", view_text(link->peer), "local",
-                                              view_text(link->local), "streams", (int)link->streams));
+        json_array_append_new(list, json_pack("{so so si ss}", "peer", view_text(link->peer), "local",
+                                              view_text(link->local), "streams", (int)link->streams, "usage",
+                                              asn_enum_name(&e2ap_tnl_usage_type, link->usage)));
     return list;
 }
 
-static json_t *view_functions(const node *known, bool in_detail)
+json_t *view_functions(const node *known, bool in_detail)
 {
     json_t *list = json_array();
     ASN_EACH (function, known->functions)
@@ -40,6 +41,13 @@ static json_t *view_components(const node *known)
     return list;
 }
 
+static json_t *view_load(const node_load *load)
+{
+    return json_pack("{sb so? so}", "reporting", load->node_id != 0, "updated",
+                     load->updated_us ? view_time(load->updated_us) : NULL, "functions",
+                     asn_to_json(&bus_loads_type, &load->functions));
+}
+
 json_t *view_node(const node *known, bool in_detail)
 {
     node_identity identity = {0};
@@ -50,7 +58,11 @@ json_t *view_node(const node *known, bool in_detail)
         identity.plmn, "id", (json_int_t)identity.id, "id_bits", (int)identity.id_bits, "unit_id",
         identity.unit_id < 0 ? NULL : json_integer(identity.unit_id), "term", known->term ? known->term->name : NULL,
         "associations", view_associations(known), "functions", view_functions(known, in_detail));
+    bus_profile profile = node_profile(known);
+    json_object_set_new(view, "profile", json_string(profile_name(&profile)));
+    json_object_set_new(view, "overloaded", json_boolean(known->load.overloaded));
     if (in_detail) {
+        json_object_set_new(view, "load", view_load(&known->load));
         json_object_set_new(view, "global_e2_node_id", asn_to_json(&e2ap_global_e2_node_id_type, &known->identity));
         json_object_set_new(view, "components", view_components(known));
     }

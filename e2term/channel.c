@@ -63,6 +63,7 @@ static void destroy(channel *xapp)
 {
     xapp->link = NULL;
     tell_losses(xapp);
+    providers_remove(xapp->term, xapp, 0);
     asn_buffer_free(&xapp->backlog);
     HASH_DEL(xapp->term->channels, xapp);
     free(xapp);
@@ -100,13 +101,22 @@ static void count_loss(channel *xapp, int64_t handle)
     lost->count++;
 }
 
+bool channel_is_full(const channel *xapp)
+{
+    return (xapp->link ? link_queued(xapp->link) : xapp->backlog.size) >= (size_t)xapp->term->config->xapp.queue;
+}
+
 void channel_send_indication(channel *xapp, const bus_message *indication)
 {
-    size_t waiting = xapp->link ? link_queued(xapp->link) : xapp->backlog.size;
-    bool queued = waiting < (size_t)xapp->term->config->xapp.queue &&
+    bool queued = !channel_is_full(xapp) &&
                   (xapp->link ? link_send(xapp->link, indication) : link_frame(&xapp->backlog, indication));
     if (!queued)
         count_loss(xapp, indication->indication.handle);
+}
+
+bool channel_send(channel *xapp, const bus_message *message)
+{
+    return link_send(xapp->link, message);
 }
 
 void channel_send_result(channel *xapp, const bus_result *result)
@@ -119,6 +129,7 @@ static void unlink_channel(channel *xapp)
     link_set_owner(xapp->link, NULL);
     xapp->link = NULL;
     xapp->term->linked_channels--;
+    providers_remove(xapp->term, xapp, 0);
     channel_release(xapp);
 }
 
@@ -157,6 +168,18 @@ static void on_message(bus_link *link, const bus_message *message, void *user)
         break;
     case BUS_MESSAGE_QUERY:
         query_start(user, xapp, &message->query);
+        break;
+    case BUS_MESSAGE_PROVIDE:
+        provider_add(user, xapp, &message->provide);
+        break;
+    case BUS_MESSAGE_UNPROVIDE:
+        providers_remove(user, xapp, message->unprovide);
+        break;
+    case BUS_MESSAGE_ASSIST:
+        assistance_answer(user, xapp, &message->assist);
+        break;
+    case BUS_MESSAGE_DECLINE:
+        assistance_decline(user, xapp, &message->decline);
         break;
     case BUS_MESSAGE_GOODBYE:
         link_close(link, "it has closed");

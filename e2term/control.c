@@ -13,7 +13,7 @@ static void on_timeout(node *known, uint16_t id, int64_t function)
         .cause = CAUSE_REQUEST(CONTROL_TIMER_EXPIRED),
         .has_cause = true,
     };
-    errors_send(known->peers, &(e2ap_pdu){.kind = E2AP_ERROR_INDICATION, .error_indication = error});
+    errors_send(tnl_service_peer(known), &(e2ap_pdu){.kind = E2AP_ERROR_INDICATION, .error_indication = error});
 }
 
 void control_start(e2term *term, channel *xapp, const bus_control *control)

@@ -24,4 +24,5 @@ void e2term_free(e2term *term)
     channels_free(term);
     asn_arena_free(&term->arena);
     asn_buffer_free(&term->scratch);
+    asn_buffer_free(&term->translated);
 }

@@ -8,8 +8,10 @@
 #include "common/containers.h"
 #include "common/log.h"
 #include "common/pdu.h"
+#include "common/profile.h"
 #include "common/transport/transport.h"
 #include "common/welcome.h"
+#include "e2term/version.h"
 
 typedef struct e2term e2term;
 typedef struct peer peer;
@@ -18,8 +20,10 @@ typedef struct held held;
 typedef struct route route;
 typedef struct request request;
 typedef struct channel channel;
+typedef struct provider provider;
+typedef struct plea plea;
 
-enum { FUNCTION_IDS = 4096, MAX_NODE_ASSOCIATIONS = 32 };
+enum { MAX_NODE_ASSOCIATIONS = 32 };
 
 /* One SCTP association. */
 struct peer {
@@ -28,7 +32,11 @@ struct peer {
     node *node; /* NULL before the setup, and once it is being closed */
     bool closing;
     uint32_t ppid; /* of its latest message */
+    peer_version version;
     char address[ADDRESS_TEXT_SIZE];
+    e2ap_tnl_usage usage;
+    bool leaving;   /* the node is about to close it */
+    uint8_t *bound; /* a bit for each of submgr's RIC Request IDs; NULL if none is bound here */
     timer setup_deadline;
     uint64_t errors_paid_until_ms;
     held *holding;
@@ -44,6 +52,15 @@ struct node {
     bus_context context;
     asn_arena memory; /* of the context */
     peer *peers;
+    bus_usages usages; /* of the RIC's endpoints, as the node has acknowledged them */
+    asn_arena usages_memory;
+    unsigned bindings_made;
+
+    bool resetting;
+    bool reset_unanswered; /* ours, even if its timer has run out */
+    timer reset_deadline;
+
+    plea *pleas; /* by the node's RIC Request ID */
     route *routes;
     request *requests;
     size_t awaited; /* requests that have not timed out */
@@ -68,9 +85,11 @@ struct e2term {
     channel *channels;
     size_t linked_channels;
     manager e2mgr, submgr;
-    int64_t last_sequence;
-    asn_arena arena;    /* of the PDU being handled */
-    asn_buffer scratch; /* of the PDU being sent */
+    provider *providers;
+    plea *pleas; /* by our ID */
+    int64_t last_sequence, last_plea_id;
+    asn_arena arena;                /* of the PDU being handled */
+    asn_buffer scratch, translated; /* of the PDU being sent */
 };
 
 /* A PDU on its way in. */
@@ -91,6 +110,8 @@ void e2term_free(e2term *term);
 extern const transport_events peer_events;
 
 const char *peer_name(const peer *remote);
+/* Whether an Error Indication might abort it. */
+bool peer_is_fragile(const peer *remote);
 void peer_expect_setup(peer *remote);
 transport_outcome peer_send(peer *remote, asn_octets pdu);
 transport_outcome peer_send_pdu(peer *remote, const e2ap_pdu *pdu);
@@ -103,12 +124,33 @@ void peer_free(peer *remote);
 node *node_find(e2term *term, asn_text name);
 /* Makes this the node's only association, in place of any that it had. */
 void node_set_up(peer *remote, const bus_context *context);
+/* An additional association. False if the node has gone, or has as many as it may. */
+bool node_join(peer *remote, asn_text name);
 void node_update(node *known, const bus_context *context);
 void node_lose_peer(peer *remote, const char *reason);
 void node_close(node *known, bool gently, const char *reason);
 void node_announce(const node *known, bus_link *link);
+void node_announce_all(const node *known);
+/* Ends all that xApps have in flight with it. `event` completes "the node ... before it answered". */
+void node_abort_services(node *known, const char *event);
 bool node_has_function(const node *known, int64_t function);
-transport_outcome node_send(node *known, asn_octets pdu);
+
+/* ---- tnl.c ---- */
+
+/* On the association that E2GAP 6.2 calls for. `request_id` is a subscription's, or 0. */
+transport_outcome node_send(node *known, asn_octets pdu, uint16_t request_id);
+transport_outcome node_send_pdu(node *known, const e2ap_pdu *pdu);
+peer *tnl_service_peer(const node *known);
+void tnl_bind(node *known, uint16_t request_id);
+void tnl_apply(node *known, const bus_effect *effect);
+e2ap_tnl_usage tnl_usage_of(const peer *remote);
+
+/* ---- reset.c ---- */
+
+void reset_on_request(const inbound *in);
+void reset_on_request_sent(node *known);
+void reset_on_response(const inbound *in);
+void reset_end(node *known);
 
 /* ---- inbound.c and errors.c ---- */
 
@@ -126,7 +168,8 @@ void errors_send(peer *remote, const e2ap_pdu *report);
 /* Takes the manager as its `user`. */
 extern const link_events manager_events;
 
-void manager_forward(manager *owner, const inbound *in);
+/* False if there is no room, and it has been refused. */
+bool manager_forward(manager *owner, const inbound *in);
 void managers_forget(peer *remote);
 
 /* ---- indication.c ---- */
@@ -147,8 +190,10 @@ void channel_release(channel *xapp);
 void channels_free(e2term *term);
 
 const char *channel_name(const channel *xapp);
+bool channel_is_full(const channel *xapp);
 /* Queues it, or counts it as dropped. */
 void channel_send_indication(channel *xapp, const bus_message *indication);
+bool channel_send(channel *xapp, const bus_message *message);
 void channel_send_result(channel *xapp, const bus_result *result);
 
 /* ---- request.c, control.c and query.c ---- */
@@ -164,11 +209,36 @@ typedef struct {
 void request_start(e2term *term, channel *xapp, const request_kind *kind, const bus_target *target, e2ap_pdu *pdu,
                    int64_t timeout_ms);
 void request_take_answer(const inbound *in);
+bool request_is_open(const node *known, uint16_t id);
 /* `event` completes "the node ... before it answered". */
 void requests_abort(node *known, const char *event);
 
 void control_start(e2term *term, channel *xapp, const bus_control *control);
 void query_start(e2term *term, channel *xapp, const bus_query *query);
+
+/* ---- assistance.c and providers.c ---- */
+
+void assistance_on_request(const inbound *in);
+void assistance_on_halt(const inbound *in);
+/* False if the Error Indication names none. */
+bool assistance_on_error(const inbound *in);
+void assistance_answer(e2term *term, const channel *xapp, const bus_assist *answer);
+void assistance_decline(e2term *term, const channel *xapp, const bus_decline *decline);
+void assistance_abort(node *known, const char *event);
+void assistance_lose_provider(e2term *term, const provider *gone);
+
+struct provider {
+    channel *xapp;
+    bus_provide offer;
+    asn_arena memory;
+    char *nodes;
+    provider *prev, *next;
+};
+
+void provider_add(e2term *term, channel *xapp, const bus_provide *offer);
+/* A handle of 0 means all of the xApp's. */
+void providers_remove(e2term *term, const channel *xapp, int64_t handle);
+provider *provider_for(const node *known, asn_octets header);
 
 /* ---- commands.c ---- */
 

@@ -10,6 +10,8 @@ enum { ERROR_COST_MS = 100, ERROR_BURST = 20 };
 void errors_send(peer *remote, const e2ap_pdu *report)
 {
     if (report->kind == E2AP_ERROR_INDICATION) {
+        if (peer_is_fragile(remote))
+            return;
         uint64_t now = remote->term->clock->now_ms();
         uint64_t paid_until = MAX(remote->errors_paid_until_ms, now) + ERROR_COST_MS;
         if (paid_until > now + (uint64_t)ERROR_BURST * ERROR_COST_MS)
@@ -30,41 +32,13 @@ static bool is_answer(const e2ap_pdu *pdu)
     return pdu->kind && pdu->outcome != ASN_INITIATING;
 }
 
-static bool is_reported(const asn_finding *finding)
-{
-    return (finding->problem == ASN_NOT_UNDERSTOOD || finding->problem == ASN_MISSING) &&
-           finding->criticality != ASN_IGNORE;
-}
-
 static void send_with_diagnostics(const inbound *in, e2ap_pdu *report)
 {
     const e2ap_pdu *pdu = &in->pdu;
     if (is_error_indication(pdu)) /* 10.5 */
         return;
     e2ap_criticality_diagnostics_ie_item items[ASN_MAX_FINDINGS];
-    size_t count = 0;
-    for (const asn_finding *finding = pdu->findings.items; finding < pdu->findings.items + pdu->findings.count;
-         finding++)
-        if (is_reported(finding))
-            items[count++] = (e2ap_criticality_diagnostics_ie_item){
-                (e2ap_criticality)finding->criticality, finding->id,
-                finding->problem == ASN_MISSING ? E2AP_TYPE_OF_ERROR_MISSING : E2AP_TYPE_OF_ERROR_NOT_UNDERSTOOD};
-
-    /* A failure message shows the procedure by itself. */
-    bool names_procedure = report->kind == E2AP_ERROR_INDICATION && pdu->has_envelope;
-    e2ap_criticality_diagnostics *diagnostics =
-        names_procedure || count ? asn_pdu_set_ie(&e2ap_pdu_type, report, E2AP_IE_CRITICALITY_DIAGNOSTICS) : NULL;
-    if (diagnostics)
-        *diagnostics = (e2ap_criticality_diagnostics){
-            .procedure_code = pdu->procedure_code,
-            .triggering_message = (e2ap_triggering_message)pdu->outcome,
-            .procedure_criticality = (e2ap_criticality)pdu->criticality,
-            .has_procedure_code = names_procedure,
-            .has_triggering_message = names_procedure,
-            .has_procedure_criticality = names_procedure,
-            .ies_criticality_diagnostics = {items, count},
-            .has_ies_criticality_diagnostics = count > 0,
-        };
+    pdu_add_diagnostics(pdu, report, items);
     errors_send(in->from, report);
 }
 
@@ -113,17 +87,26 @@ static void reject_unknown(const inbound *in)
         indicate(in, CAUSE_PROTOCOL(ABSTRACT_SYNTAX_ERROR_IGNORE_AND_NOTIFY));
 }
 
-static bool is_fatal(const asn_finding *finding)
+static bool is_fatal(const inbound *in, const asn_finding *finding)
 {
     switch (finding->problem) {
-    case ASN_NOT_UNDERSTOOD:
     case ASN_MISSING:
+        /* The ASN.1 makes this list mandatory, which leaves a node with nothing to confirm no valid response. */
+        return finding->criticality == ASN_REJECT && finding->id != E2AP_IE_RIC_SUBSCRIPTION_AUDIT_CONFIRMED_LIST;
+    case ASN_NOT_UNDERSTOOD:
         return finding->criticality == ASN_REJECT;
     case ASN_REPEATED:
         return true;
     default:
-        return false;
+        return in->from->term->config->e2.strict;
     }
+}
+
+/* Then the manager that answers reports the IEs of criticality notify. */
+static bool response_has_diagnostics(const e2ap_pdu *pdu)
+{
+    e2ap_message_kind response = is_answer(pdu) ? 0 : e2ap_kind_of(pdu->procedure_code, ASN_SUCCESSFUL);
+    return response && asn_ie_by_id(e2ap_messages[response].type, E2AP_IE_CRITICALITY_DIAGNOSTICS);
 }
 
 /* 10.3.4.2, 10.3.5 and 10.3.6 */
@@ -132,8 +115,8 @@ static bool admit_findings(inbound *in, problem *fault)
     const asn_findings *findings = &in->pdu.findings;
     bool notify = false;
     for (const asn_finding *finding = findings->items; finding < findings->items + findings->count; finding++) {
-        if (!is_fatal(finding)) {
-            notify |= is_reported(finding) && finding->criticality == ASN_NOTIFY;
+        if (!is_fatal(in, finding)) {
+            notify |= finding_is_reported(finding) && finding->criticality == ASN_NOTIFY;
             continue;
         }
         fail(fault, "IE %u is %s", finding->id, asn_problem_name(finding->problem));
@@ -141,12 +124,13 @@ static bool admit_findings(inbound *in, problem *fault)
             log_warning(peer_name(in->from), "%s is malformed: %s", pdu_name(&in->pdu), fault->text);
         else
             errors_refuse(in,
-                          is_reported(finding) ? CAUSE_PROTOCOL(ABSTRACT_SYNTAX_ERROR_REJECT)
-                                               : CAUSE_PROTOCOL(ABSTRACT_SYNTAX_ERROR_FALSELY_CONSTRUCTED_MESSAGE),
+                          finding_is_reported(finding)
+                              ? CAUSE_PROTOCOL(ABSTRACT_SYNTAX_ERROR_REJECT)
+                              : CAUSE_PROTOCOL(ABSTRACT_SYNTAX_ERROR_FALSELY_CONSTRUCTED_MESSAGE),
                           fault->text);
         return pass_as_faulty(in, fault);
     }
-    if (notify)
+    if (notify && !response_has_diagnostics(&in->pdu))
         indicate(in, CAUSE_PROTOCOL(ABSTRACT_SYNTAX_ERROR_IGNORE_AND_NOTIFY));
     return true;
 }

@@ -1,5 +1,5 @@
 /* Where each PDU from a node goes. */
-#include "asn1/per.h"
+
 #include "common/cause.h"
 #include "e2term/e2term.h"
 
@@ -18,6 +18,13 @@ static void to_xapps(const inbound *in)
     indication_route(in->from->node, &in->pdu.ric_indication);
 }
 
+static bool is_of_submgr(int64_t procedure)
+{
+    return procedure == E2AP_PROCEDURE_RIC_SUBSCRIPTION_MODIFICATION ||
+           procedure == E2AP_PROCEDURE_RIC_SUBSCRIPTION_AUDIT ||
+           procedure == E2AP_PROCEDURE_RIC_SUBSCRIPTION_STATE_CONTROL;
+}
+
 /* It ends the request that it names. */
 static void take_error_indication(const inbound *in)
 {
@@ -26,13 +33,24 @@ static void take_error_indication(const inbound *in)
                 error->has_cause ? cause_name(&error->cause) : "no cause");
     if (!in->from->node)
         return;
+    if (assistance_on_error(in))
+        return;
+    /* A node that does not know a procedure can name only its code. */
+    const e2ap_criticality_diagnostics *diagnostics = &error->criticality_diagnostics;
+    bool names_procedure = error->has_criticality_diagnostics && diagnostics->has_procedure_code;
     uint16_t id = pdu_request_number(&in->pdu);
-    if (id >= FIRST_E2TERM_ID)
+    if (request_is_open(in->from->node, id))
         request_take_answer(in);
-    else if (id)
+    else if (id || error->has_ric_request_id || (names_procedure && is_of_submgr(diagnostics->procedure_code)))
         to_submgr(in);
     else
         to_e2mgr(in);
+}
+
+static void take_removal_request(const inbound *in)
+{
+    node_abort_services(in->from->node, "was removed");
+    to_e2mgr(in);
 }
 
 /* Messages that only a RIC sends have no entry. */
@@ -42,14 +60,36 @@ static void (*const handlers[E2AP_MESSAGE_KINDS])(const inbound *in) = {
     [E2AP_RIC_CONTROL_FAILURE] = request_take_answer,
     [E2AP_RIC_QUERY_RESPONSE] = request_take_answer,
     [E2AP_RIC_QUERY_FAILURE] = request_take_answer,
+    [E2AP_RIC_ASSISTANCE_REQUEST] = assistance_on_request,
+    [E2AP_RIC_ASSISTANCE_HALT] = assistance_on_halt,
     [E2AP_ERROR_INDICATION] = take_error_indication,
 
     [E2AP_E2_SETUP_REQUEST] = to_e2mgr,
+    [E2AP_RESET_REQUEST] = reset_on_request,
+    [E2AP_RESET_RESPONSE] = reset_on_response,
+    [E2AP_E2_REMOVAL_REQUEST] = take_removal_request,
+    [E2AP_E2_REMOVAL_RESPONSE] = to_e2mgr,
+    [E2AP_E2_REMOVAL_FAILURE] = to_e2mgr,
+    [E2AP_RIC_SERVICE_UPDATE] = to_e2mgr,
+    [E2AP_E2_NODE_CONFIGURATION_UPDATE] = to_e2mgr,
+    [E2AP_E2_CONNECTION_UPDATE_ACKNOWLEDGE] = to_e2mgr,
+    [E2AP_E2_CONNECTION_UPDATE_FAILURE] = to_e2mgr,
+    [E2AP_RIC_SERVICE_LOAD_STATUS_RESPONSE] = to_e2mgr,
+    [E2AP_RIC_SERVICE_LOAD_STATUS_FAILURE] = to_e2mgr,
+    [E2AP_RIC_SERVICE_LOAD_UPDATE] = to_e2mgr,
 
     [E2AP_RIC_SUBSCRIPTION_RESPONSE] = to_submgr,
     [E2AP_RIC_SUBSCRIPTION_FAILURE] = to_submgr,
     [E2AP_RIC_SUBSCRIPTION_DELETE_RESPONSE] = to_submgr,
     [E2AP_RIC_SUBSCRIPTION_DELETE_FAILURE] = to_submgr,
+    [E2AP_RIC_SUBSCRIPTION_DELETE_REQUIRED] = to_submgr,
+    [E2AP_RIC_SUBSCRIPTION_MODIFICATION_RESPONSE] = to_submgr,
+    [E2AP_RIC_SUBSCRIPTION_MODIFICATION_FAILURE] = to_submgr,
+    [E2AP_RIC_SUBSCRIPTION_MODIFICATION_REQUIRED] = to_submgr,
+    [E2AP_RIC_SUBSCRIPTION_AUDIT_RESPONSE] = to_submgr,
+    [E2AP_RIC_SUBSCRIPTION_AUDIT_FAILURE] = to_submgr,
+    [E2AP_RIC_SUBSCRIPTION_STATE_CONTROL_RESPONSE] = to_submgr,
+    [E2AP_RIC_SUBSCRIPTION_STATE_CONTROL_FAILURE] = to_submgr,
 };
 
 /* Clause 8.3.1.4. */
@@ -78,7 +118,7 @@ void inbound_handle(peer *from, asn_octets bytes)
     in.from = from;
     in.bytes = bytes;
     in.fault = NULL;
-    bool decoded = asn_decode(&e2ap_pdu_type, bytes, arena, &in.pdu, &error);
+    bool decoded = version_decode(&from->version, &in.bytes, arena, &in.pdu, &error);
     bool flawless = decoded && in.pdu.kind && !in.pdu.findings.count;
     if (flawless || errors_admit(&in, decoded ? NULL : error.text, &fault))
         dispatch(&in);

@@ -1,9 +1,11 @@
 /* RIC Indication, clause 8.2.3, and the routes that say whose it is. */
+#include "common/action_set.h"
 #include "e2term/e2term.h"
 
 typedef struct {
     channel *xapp;
     int64_t handle;
+    action_set suspended;
 } member;
 
 struct route {
@@ -44,7 +46,8 @@ void routes_set(node *known, const bus_route *given)
         path->request_id = (uint16_t)given->request_id;
         path->function = given->function;
         ASN_EACH (entry, given->members)
-            path->members[path->member_count++] = (member){channel_acquire(known->term, entry->session), entry->handle};
+            path->members[path->member_count++] = (member){channel_acquire(known->term, entry->session), entry->handle,
+                                                           action_set_read(entry->suspended)};
     }
     route *old = find(known, (uint16_t)given->request_id);
     if (old)
@@ -81,6 +84,8 @@ void indication_route(node *known, const e2ap_ric_indication *indication)
         .has_call_process = indication->has_ric_call_process_id,
     };
     for (size_t i = 0; i < path->member_count; i++) {
+        if (action_set_has(&path->members[i].suspended, indication->ric_action_id))
+            continue;
         message.indication.handle = path->members[i].handle;
         channel_send_indication(path->members[i].xapp, &message);
     }

@@ -18,7 +18,10 @@ static transport *listen_for_nodes(daemon_process *process, e2term *term)
     transport_endpoint local = {config->e2.address, (uint16_t)config->e2.port, (uint16_t)config->e2.udp_port};
     transport_error error;
     transport *stack = transport_open(&process->loop.uv, &options, &peer_events, term, &error);
-    if (!stack || !transport_listen(stack, &local, &error)) {
+    bool listens = stack && transport_listen(stack, &local, &error);
+    for (const uint16_t *port = config->e2.more_ports; listens && *port; port++)
+        listens = transport_listen(stack, &(transport_endpoint){config->e2.address, *port, 0}, &error);
+    if (!listens) {
         problem why;
         fail(&why, "%s", error.text);
         daemon_fail(&why);

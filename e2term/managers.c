@@ -43,7 +43,7 @@ static bool has_room(const manager *owner, const peer *from)
            from->held_bytes < (size_t)owner->term->config->e2.max_message * HELD_MESSAGES_WORTH + MIB;
 }
 
-void manager_forward(manager *owner, const inbound *in)
+bool manager_forward(manager *owner, const inbound *in)
 {
     peer *from = in->from;
     /* A setup voids all before it. Above all, a node that repeats its request must not get two responses. */
@@ -56,7 +56,7 @@ void manager_forward(manager *owner, const inbound *in)
     }
     if (!has_room(owner, from)) {
         errors_refuse(in, CAUSE_MISC(CONTROL_PROCESSING_OVERLOAD), "too many messages wait for a manager");
-        return;
+        return false;
     }
 
     held *message = NEW(held);
@@ -68,6 +68,7 @@ void manager_forward(manager *owner, const inbound *in)
         .epoch = from->node ? from->node->context.epoch : 0,
         .peer = text_of(from->address),
         .ppid = from->ppid,
+        .is_v01 = from->version.is_v01,
         .pdu = in->bytes,
         .has_fault = in->fault != NULL,
     };
@@ -83,12 +84,16 @@ void manager_forward(manager *owner, const inbound *in)
     from->held_bytes += cost_of(message);
     from->held_count++;
     link_send_frames(owner->link, &message->frame);
+    return true;
 }
 
-static void close_node(node *known, const bus_effect *effect)
+static void apply_after_pdu(node *known, const bus_effect *effect)
 {
     problem reason;
-    node_close(known, true, TEXT_COPY(reason.text, effect->close));
+    if (effect->usages.count || effect->leaving.count)
+        tnl_apply(known, effect);
+    if (effect->has_close)
+        node_close(known, true, TEXT_COPY(reason.text, effect->close));
 }
 
 static void on_taken(manager *owner, const bus_taken *taken)
@@ -102,20 +107,41 @@ static void on_taken(manager *owner, const bus_taken *taken)
     release(message);
 
     const bus_effect *effect = &taken->effect;
-    if (effect->has_context && is_setup)
+    if (effect->has_context && is_setup) {
         node_set_up(from, &effect->context);
-    else if (effect->has_context && from->node)
+    } else if (effect->has_context) {
+        if (!from->node && !node_join(from, effect->context.name)) {
+            log_warning(from->address, "closing the association: its node has gone, or has too many");
+            peer_close(from, false, "");
+            return;
+        }
         node_update(from->node, &effect->context);
+    }
     if (effect->has_pdu)
         peer_send(from, effect->pdu);
-    if (effect->has_close && from->node)
-        close_node(from->node, effect);
+    if (from->node)
+        apply_after_pdu(from->node, effect);
 }
 
 static node *node_in_epoch(e2term *term, asn_text name, int64_t epoch)
 {
     node *known = node_find(term, name);
     return known && known->context.epoch == epoch ? known : NULL;
+}
+
+static void send_ordered(node *known, asn_octets pdu, uint16_t request_id)
+{
+    e2ap_message_kind kind = pdu_peek_kind(pdu);
+    /* The node would act on it after the reset, and the new epoch would know nothing of that. */
+    if (known->resetting && !pdu_is_global(kind))
+        return;
+    if (kind == E2AP_RIC_SUBSCRIPTION_REQUEST)
+        tnl_bind(known, request_id);
+    node_send(known, pdu, request_id);
+    if (kind == E2AP_RESET_REQUEST)
+        reset_on_request_sent(known);
+    else if (kind == E2AP_E2_REMOVAL_REQUEST)
+        node_abort_services(known, "was removed");
 }
 
 static void on_order(e2term *term, const bus_order *order)
@@ -126,9 +152,8 @@ static void on_order(e2term *term, const bus_order *order)
     if (order->effect.has_context)
         node_update(known, &order->effect.context);
     if (order->effect.has_pdu)
-        node_send(known, order->effect.pdu);
-    if (order->effect.has_close)
-        close_node(known, &order->effect);
+        send_ordered(known, order->effect.pdu, (uint16_t)order->request_id);
+    apply_after_pdu(known, &order->effect);
 }
 
 static void on_message(bus_link *link, const bus_message *message, void *user)

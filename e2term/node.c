@@ -28,11 +28,13 @@ void node_announce(const node *known, bus_link *link)
             .peer = text_of(remote->address),
             .local = text_of(address_text(association_local(remote->assoc), locals[count])),
             .streams = association_streams(remote->assoc),
+            .usage = remote->usage,
         };
-    link_send(link, &(bus_message){.choice = BUS_MESSAGE_NODE_UP, .node_up = {known->context, {associations, count}}});
+    link_send(link, &(bus_message){.choice = BUS_MESSAGE_NODE_UP,
+                                   .node_up = {known->context, {associations, count}, known->resetting}});
 }
 
-static void announce(const node *known)
+void node_announce_all(const node *known)
 {
     node_announce(known, known->term->submgr.link);
     node_announce(known, known->term->e2mgr.link);
@@ -43,6 +45,14 @@ static void add_peer(node *known, peer *remote)
     remote->node = known;
     timer_stop(known->term->clock, &remote->setup_deadline);
     DL_APPEND2(known->peers, remote, prev_of_node, next_of_node);
+    remote->usage = tnl_usage_of(remote);
+    remote->leaving = false;
+}
+
+void node_abort_services(node *known, const char *event)
+{
+    requests_abort(known, event);
+    assistance_abort(known, event);
 }
 
 static void forget(node *known, const char *reason)
@@ -52,7 +62,9 @@ static void forget(node *known, const char *reason)
                         .node_down = {text_of(known->name), known->context.epoch, text_of(reason)}};
     link_send(term->submgr.link, &down);
     link_send(term->e2mgr.link, &down);
-    requests_abort(known, "went down");
+    node_abort_services(known, "went down");
+    timer_stop(term->clock, &known->reset_deadline);
+    asn_arena_free(&known->usages_memory);
     routes_clear(known);
     HASH_DEL(term->nodes, known);
     asn_arena_free(&known->memory);
@@ -63,6 +75,8 @@ static void remove_peer(peer *remote)
 {
     DL_DELETE2(remote->node->peers, remote, prev_of_node, next_of_node);
     remote->node = NULL;
+    free(remote->bound);
+    remote->bound = NULL;
 }
 
 void node_lose_peer(peer *remote, const char *reason)
@@ -71,7 +85,9 @@ void node_lose_peer(peer *remote, const char *reason)
     if (!known)
         return;
     remove_peer(remote);
-    if (!known->peers)
+    if (known->peers)
+        node_announce_all(known);
+    else
         forget(known, reason);
 }
 
@@ -98,22 +114,30 @@ void node_set_up(peer *remote, const bus_context *context)
     keep_value(&bus_context_type, context, &known->memory, &known->context);
     HASH_ADD_STR(term->nodes, name, known);
     add_peer(known, remote);
-    announce(known);
+    node_announce_all(known);
 }
 
 void node_update(node *known, const bus_context *context)
 {
     int64_t epoch = MAX(known->context.epoch, context->epoch);
     if (epoch != known->context.epoch) {
-        requests_abort(known, "was reset");
+        node_abort_services(known, "was reset");
+        reset_end(known);
         routes_clear(known);
     }
     keep_value(&bus_context_type, context, &known->memory, &known->context);
     known->context.epoch = epoch;
-    announce(known);
+    node_announce_all(known);
 }
 
-transport_outcome node_send(node *known, asn_octets pdu)
+bool node_join(peer *remote, asn_text name)
 {
-    return peer_send(known->peers, pdu);
+    node *known = node_find(remote->term, name);
+    size_t count = 0;
+    for (const peer *other = known ? known->peers : NULL; other; other = other->next_of_node)
+        count++;
+    if (!known || count == MAX_NODE_ASSOCIATIONS)
+        return false;
+    add_peer(known, remote);
+    return true;
 }

@@ -1,4 +1,5 @@
 /* The life of an association. */
+#include "asn1/per.h"
 #include "common/cause.h"
 #include "e2term/e2term.h"
 
@@ -9,15 +10,43 @@ const char *peer_name(const peer *remote)
     return remote->node ? remote->node->name : remote->address;
 }
 
+bool peer_is_fragile(const peer *remote)
+{
+    return remote->node ? remote->node->context.profile.cautious : remote->ppid == 0;
+}
+
+/* 8.3.3.1: an Error Indication is RIC service signalling if the message that it is about was. */
+static bool is_support_function(asn_octets pdu)
+{
+    e2ap_message_kind kind = pdu_peek_kind(pdu);
+    if (kind != E2AP_ERROR_INDICATION)
+        return pdu_is_global(kind);
+    asn_arena arena;
+    asn_arena_init(&arena, MIB);
+    e2ap_pdu decoded;
+    bool names_service =
+        asn_decode(&e2ap_pdu_type, pdu, &arena, &decoded, NULL) && decoded.error_indication.has_ric_request_id;
+    asn_arena_free(&arena);
+    return !names_service;
+}
+
 transport_outcome peer_send(peer *remote, asn_octets pdu)
 {
+    e2ap_message_kind kind = pdu_peek_kind(pdu);
+    if (kind == E2AP_ERROR_INDICATION && peer_is_fragile(remote))
+        return TRANSPORT_SENT;
     /* E2GAP 6.2. An association with one stream gets everything on that one. */
-    uint16_t stream = pdu_is_global(pdu_peek_kind(pdu)) ? GLOBAL_STREAM : SERVICE_STREAM;
+    uint16_t stream = is_support_function(pdu) ? GLOBAL_STREAM : SERVICE_STREAM;
+    pdu = version_encode(&remote->version, pdu, &remote->term->translated);
+    if (!pdu.size) {
+        log_warning(peer_name(remote), "%s is not sent: E2AP v01 has no form for it", e2ap_messages[kind].name);
+        return TRANSPORT_SENT;
+    }
     transport_outcome outcome =
         association_send(remote->assoc, &(transport_message){pdu.data, pdu.size, stream, E2AP_PPID});
     if (outcome == TRANSPORT_FULL)
         log_warning(peer_name(remote), "%s is not sent: the node does not read, and e2.send_queue is full",
-                    e2ap_messages[pdu_peek_kind(pdu)].name);
+                    e2ap_messages[kind].name);
     return outcome;
 }
 
@@ -44,6 +73,7 @@ void peer_free(peer *remote)
     timer_stop(remote->term->clock, &remote->setup_deadline);
     managers_forget(remote);
     DL_DELETE(remote->term->peers, remote);
+
     free(remote);
 }
 

@@ -22,6 +22,11 @@ static request *find(const node *known, uint16_t id)
     return open;
 }
 
+bool request_is_open(const node *known, uint16_t id)
+{
+    return find(known, id) != NULL;
+}
+
 static void conclude(request *open, bus_result result)
 {
     if (!open->xapp)
@@ -82,6 +87,11 @@ static bus_outcome transmit(problem *wording, node *known, const request_kind *k
     if (!known)
         return outcome_of(wording, BUS_STATUS_NODE_DOWN, NULL, "%.*s is not connected", TEXT_ARGS(target->node));
     const settings *config = known->term->config;
+    if (known->resetting)
+        return outcome_of(wording, BUS_STATUS_NODE_DOWN, NULL, "%s is being reset", known->name);
+    problem why;
+    if (!profile_allows(&known->context.profile, pdu, known->name, &why))
+        return outcome_of(wording, BUS_STATUS_REFUSED, NULL, "%s", why.text);
     if (!node_has_function(known, target->function))
         return outcome_of(wording, BUS_STATUS_UNKNOWN_FUNCTION, NULL, "%s has no RAN function %d", known->name,
                           (int)target->function);
@@ -95,7 +105,7 @@ static bus_outcome transmit(problem *wording, node *known, const request_kind *k
     if (!encoded.size || encoded.size > (size_t)config->e2.max_message)
         return outcome_of(wording, BUS_STATUS_INVALID, NULL, "%s is longer than e2.max_message, %lld bytes",
                           kind->title, (long long)config->e2.max_message);
-    switch (node_send(known, encoded)) {
+    switch (node_send(known, encoded, 0)) {
     case TRANSPORT_FULL:
         return outcome_of(wording, BUS_STATUS_BUSY, NULL, "%s does not read, and e2.send_queue is full", known->name);
     case TRANSPORT_CLOSED:

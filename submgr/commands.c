@@ -23,7 +23,25 @@ static void list_subscriptions(admin_request *request, void *user)
     admin_answer_page(request, items, sub ? last : NULL);
 }
 
+static void audit_node(admin_request *request, void *user)
+{
+    submgr *manager = user;
+    node *host = node_find(manager, text_of(request->target));
+    if (!admin_read(request, "{!}"))
+        return;
+    if (host) {
+        audit_start(host, request);
+        return;
+    }
+    suggestion search = {.typed = request->target};
+    EACH_HASHED (other, manager->nodes)
+        suggestion_offer(&search, other->name);
+    admin_refuse(request, ADMIN_NOT_FOUND, "no node %s is connected%s; `lyric nodes` lists them", request->target,
+                 suggestion_hint(&search));
+}
+
 const admin_verb submgr_verbs[] = {
     {"subscriptions", list_subscriptions},
+    {"audit", audit_node},
     {0},
 };

@@ -16,32 +16,11 @@ bool create_must_wait(const subscription *sub)
     return false;
 }
 
-bool create_start(subscription *sub)
+static void write_request(const bus_spec *spec, e2ap_ric_request_id id, e2ap_pdu *pdu)
 {
-    node *host = sub->node;
-    if (HASH_COUNT(host->instances) > LAST_SUBMGR_ID - FIRST_SUBMGR_ID)
-        return false;
-    do
-        host->last_id = host->last_id >= LAST_SUBMGR_ID ? FIRST_SUBMGR_ID : host->last_id + 1;
-    while (instance_find(host, host->last_id));
-    store_node(host);
-
-    sub->instance = instance_add(host, host->last_id, sub->spec.function, INSTANCE_CREATING);
-    sub->instance->subscription = sub;
-    instance_enqueue(sub->instance);
-    return true;
-}
-
-void create_send(instance *entry)
-{
-    const bus_spec *spec = &entry->subscription->spec;
-    entry->sent_ms = entry->node->manager->clock->now_ms();
-    entry->spec_hash = hash_of(entry->subscription);
-    store_instance(entry);
-    /* First, so that an indication that overtakes the response finds its way. */
-    instance_send_route(entry);
-    e2ap_ric_subscription_request request = {
-        .ric_request_id = request_id_of(entry->id),
+    pdu->kind = E2AP_RIC_SUBSCRIPTION_REQUEST;
+    pdu->ric_subscription_request = (e2ap_ric_subscription_request){
+        .ric_request_id = id,
         .ran_function_id = spec->function,
         .ric_subscription_details = spec->details,
         .ric_subscription_start_time = spec->start_time,
@@ -49,7 +28,44 @@ void create_send(instance *entry)
         .ric_subscription_end_time = spec->end_time,
         .has_ric_subscription_end_time = spec->has_end_time,
     };
-    node_send(entry->node, &(e2ap_pdu){.kind = E2AP_RIC_SUBSCRIPTION_REQUEST, .ric_subscription_request = request});
+}
+
+bus_outcome create_check(problem *wording, const node *host, const bus_spec *spec)
+{
+    problem why;
+    e2ap_pdu pdu;
+    write_request(spec, request_id_of(0), &pdu);
+    if (!node_has_function(host, spec->function))
+        return outcome_of(wording, BUS_STATUS_UNKNOWN_FUNCTION, NULL, "%s has no RAN function %d", host->name,
+                          (int)spec->function);
+    if (!profile_allows(&host->context.profile, &pdu, host->name, &why))
+        return outcome_of(wording, BUS_STATUS_REFUSED, NULL, "%s", why.text);
+    if (host->context.overloaded)
+        return outcome_of(wording, BUS_STATUS_BUSY, NULL,
+                          "%s reports overload, and gets no new subscriptions until it recovers", host->name);
+    return (bus_outcome){.status = BUS_STATUS_OK};
+}
+
+bool create_start(subscription *sub)
+{
+    sub->instance = instance_add_next(sub->node, sub->spec.function, INSTANCE_CREATING);
+    if (!sub->instance)
+        return false;
+    sub->instance->subscription = sub;
+    instance_enqueue(sub->instance, &creation);
+    return true;
+}
+
+static void send_request(instance *entry)
+{
+    entry->sent_ms = entry->node->manager->clock->now_ms();
+    entry->spec_hash = hash_of(entry->subscription);
+    store_instance(entry);
+    /* First, so that an indication that overtakes the response finds its way. */
+    instance_send_route(entry);
+    e2ap_pdu pdu;
+    write_request(&entry->subscription->spec, entry->id, &pdu);
+    node_send(entry->node, &pdu);
 }
 
 /* 8.2.1.3: the node may hold it all the same. */
@@ -60,7 +76,7 @@ static void cancel(instance *entry)
     delete_start(entry);
 }
 
-void create_on_timeout(instance *entry)
+static void on_timeout(instance *entry)
 {
     subscription *sub = entry->subscription;
     node *host = entry->node;
@@ -96,21 +112,17 @@ static void activate(instance *entry, const arrival *in)
     ARENA_LIST(in->arena, admissions, asked->count);
     ASN_EACH (action, *asked)
         admissions.items[admissions.count++] = admission_of(action->ric_action_id, response, all_admitted);
-    keep_value(&bus_admissions_type, &admissions, &entry->admissions_memory, &entry->admissions);
-
-    entry->state = INSTANCE_ACTIVE;
-    store_instance(entry);
+    instance_set_admissions(entry, &admissions);
     log_debug(entry->node->name, "subscription %lld is active", (long long)entry->subscription->id);
     subscription_on_active(entry->subscription);
 }
 
-void create_on_answer(instance *entry, const arrival *in)
+static void on_answer(instance *entry, const arrival *in)
 {
     problem wording;
     subscription *sub = entry->subscription;
     node *host = entry->node;
     bus_outcome outcome = pdu_outcome(&wording, &in->pdu, in->fault, host->name, "the subscription");
-    instance_settle(entry);
     if (sub && !outcome.status) {
         activate(entry, in);
         return;
@@ -127,3 +139,6 @@ void create_on_answer(instance *entry, const arrival *in)
     else
         node_drive(host);
 }
+
+const procedure creation = {E2AP_PROCEDURE_RIC_SUBSCRIPTION, offsetof(settings, timers.create_ms), send_request,
+                            on_timeout, on_answer};

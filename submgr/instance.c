@@ -4,11 +4,26 @@
 /* MAX_IN_FLIGHT keeps a node's timers fair under a flood of requests, and its answers within what e2term holds. */
 enum { MAX_IN_FLIGHT = 64, MAX_RETIRED = 4096 };
 
-instance *instance_find(const node *host, uint16_t id)
+instance *instance_find(const node *host, const e2ap_ric_request_id *id)
 {
     instance *entry;
-    HASH_FIND(hh, host->instances, &id, sizeof id, entry);
+    HASH_FIND(hh, host->instances, id, sizeof *id, entry);
     return entry;
+}
+
+bool instance_has_admitted(const instance *entry, int64_t action)
+{
+    ASN_EACH (admission, entry->admissions)
+        if (admission->action == action)
+            return admission->admitted;
+    return false;
+}
+
+void instance_set_admissions(instance *entry, const bus_admissions *admissions)
+{
+    keep_value(&bus_admissions_type, admissions, &entry->admissions_memory, &entry->admissions);
+    entry->state = INSTANCE_ACTIVE;
+    store_instance(entry);
 }
 
 static void list_as_retired(instance *entry)
@@ -18,7 +33,7 @@ static void list_as_retired(instance *entry)
     entry->node->retired_count++;
 }
 
-instance *instance_add(node *host, uint16_t id, int64_t function, instance_state state)
+instance *instance_add(node *host, e2ap_ric_request_id id, int64_t function, instance_state state)
 {
     instance *entry = NEW(instance);
     *entry = (instance){.node = host, .id = id, .function = function, .state = state};
@@ -28,9 +43,23 @@ instance *instance_add(node *host, uint16_t id, int64_t function, instance_state
     return entry;
 }
 
+instance *instance_add_next(node *host, int64_t function, instance_state state)
+{
+    if (HASH_COUNT(host->instances) > LAST_SUBMGR_ID - FIRST_SUBMGR_ID)
+        return NULL;
+    e2ap_ric_request_id id;
+    do {
+        host->last_id = host->last_id >= LAST_SUBMGR_ID ? FIRST_SUBMGR_ID : host->last_id + 1;
+        id = request_id_of(host->last_id);
+    } while (instance_find(host, &id));
+    store_node(host);
+    return instance_add(host, id, function, state);
+}
+
 void instance_settle(instance *entry)
 {
     node *host = entry->node;
+    entry->running = NULL;
     if (entry->state != INSTANCE_RETIRED)
         LIST_LEAVE(host->outbox, entry, prev, next);
     LIST_LEAVE(host->abandoned, entry, prev_abandoned, next_abandoned);
@@ -47,6 +76,9 @@ void instance_free(instance *entry)
         DL_DELETE(host->retired, entry);
         host->retired_count--;
     }
+    if (entry->auditor)
+        admin_conclude(entry->auditor,
+                       OUTCOME(BUS_STATUS_NODE_DOWN, NULL, "%s went down before it answered", host->name), NULL);
     if (entry->subscription)
         entry->subscription->instance = NULL;
     HASH_DEL(host->instances, entry);
@@ -84,16 +116,17 @@ void instance_detach(instance *entry)
 void instance_send_route(const instance *entry)
 {
     const node *host = entry->node;
-    if (!host->term)
+    if (!host->term || entry->transient)
         return;
     want *wants = entry->subscription ? entry->subscription->wants : NULL;
-    bus_route route = {text_of(host->name), host->epoch, entry->id, entry->function, .members = {0}};
+    bus_route route = {text_of(host->name), host->epoch, entry->id.ric_instance_id, entry->function, .members = {0}};
     size_t count = 0;
     EACH_LISTED (wish, wants)
         count++;
     route.members.items = allocate(count, sizeof *route.members.items);
     EACH_LISTED (wish, wants)
-        route.members.items[route.members.count++] = (bus_member){{wish->owner->session, SESSION_SIZE}, wish->handle};
+        route.members.items[route.members.count++] =
+            (bus_member){{wish->owner->session, SESSION_SIZE}, wish->handle, action_set_octets(&wish->suspended)};
     link_send(host->term->link, &(bus_message){.choice = BUS_MESSAGE_ROUTE, .route = route});
     free(route.members.items);
 }
@@ -102,41 +135,75 @@ static void on_deadline(timer *deadline)
 {
     instance *entry = CONTAINER_OF(deadline, instance, deadline);
     node *host = entry->node;
+    const procedure *ended = entry->running;
     host->in_flight--;
+    instance_settle(entry);
     entry->timed_out = true;
-    if (entry->state == INSTANCE_CREATING)
-        create_on_timeout(entry);
-    else
-        delete_on_timeout(entry);
+    ended->on_timeout(entry);
     instances_pump(host);
 }
 
 static void await_answer(instance *entry)
 {
     submgr *manager = entry->node->manager;
-    const settings *config = manager->config;
-    int64_t patience_ms = entry->state == INSTANCE_CREATING ? config->timers.create_ms : config->timers.delete_ms;
+    int64_t patience_ms =
+        *(const int64_t *)(const void *)((const char *)manager->config + entry->running->timer_setting);
     entry->node->in_flight++;
     timer_start(manager->clock, &entry->deadline, (uint64_t)patience_ms, on_deadline);
 }
 
-void instance_enqueue(instance *entry)
+void instance_enqueue(instance *entry, const procedure *next)
 {
     instance_settle(entry);
+    entry->running = next;
     DL_APPEND(entry->node->outbox, entry);
 }
 
 void instances_pump(node *host)
 {
-    while (host->term && host->outbox && host->in_flight < MAX_IN_FLIGHT) {
+    while (host->term && !host->resetting && host->outbox && host->in_flight < MAX_IN_FLIGHT) {
         instance *entry = host->outbox;
         LIST_LEAVE(host->outbox, entry, prev, next);
-        if (entry->state == INSTANCE_CREATING)
-            create_send(entry);
-        else
-            delete_send(entry);
+        entry->running->send(entry);
         await_answer(entry);
     }
+}
+
+static instance *oldest_in_flight(const node *host, int64_t code)
+{
+    instance *oldest = NULL;
+    EACH_HASHED (entry, host->instances)
+        if (timer_running(&entry->deadline) && entry->running->code == code &&
+            (!oldest || entry->deadline.deadline_ms < oldest->deadline.deadline_ms))
+            oldest = entry;
+    return oldest;
+}
+
+static instance *instance_named(const node *host, const e2ap_pdu *pdu)
+{
+    const e2ap_ric_request_id *id = e2ap_find_ie(pdu, E2AP_IE_RIC_REQUEST_ID);
+    const e2ap_criticality_diagnostics *diagnostics = e2ap_find_ie(pdu, E2AP_IE_CRITICALITY_DIAGNOSTICS);
+    if (!id && diagnostics && diagnostics->has_ric_requestor_id)
+        id = &diagnostics->ric_requestor_id;
+    /* Nodes answer in order. srsRAN leaves this ID zero, and one that lacks a procedure knows only its code. */
+    if (pdu->kind == E2AP_RIC_SUBSCRIPTION_DELETE_FAILURE && id && !id->ric_requestor_id && !id->ric_instance_id)
+        return oldest_in_flight(host, deletion.code);
+    if (!id && pdu->kind == E2AP_ERROR_INDICATION && diagnostics && diagnostics->has_procedure_code)
+        return oldest_in_flight(host, diagnostics->procedure_code);
+    return id ? instance_find(host, id) : NULL;
+}
+
+void instances_take_answer(node *host, const arrival *in)
+{
+    instance *entry = instance_named(host, &in->pdu);
+    const procedure *running = entry && timer_running(&entry->deadline) ? entry->running : NULL;
+    /* 8.2.1.3: once the timer has run out, a late answer must not revive the subscription. */
+    if (!running || (in->pdu.kind != E2AP_ERROR_INDICATION && in->pdu.procedure_code != running->code)) {
+        log_info(host->name, "%s is not awaited", pdu_name(&in->pdu));
+        return;
+    }
+    instance_settle(entry);
+    running->on_answer(entry, in);
 }
 
 void instance_resume(instance *entry)
@@ -144,14 +211,18 @@ void instance_resume(instance *entry)
     if (entry->state == INSTANCE_RETIRED)
         return;
     instance_send_route(entry);
-    if (entry->state == INSTANCE_ACTIVE)
+    if (entry->state == INSTANCE_ACTIVE && entry->subscription)
         return;
-    if (entry->state == INSTANCE_DELETING || !entry->sent_ms) {
-        instance_enqueue(entry);
-        return;
+    if (entry->state != INSTANCE_CREATING) {
+        /* Of a modification, it is unknown whether the node has made it. */
+        instance_detach(entry);
+        delete_start(entry);
+    } else if (!entry->sent_ms) {
+        instance_enqueue(entry, &creation);
+    } else {
+        /* Never sent twice: srsRAN would add the actions again. If e2term holds the answer, it comes next. */
+        entry->running = &creation;
+        entry->inherited = true;
+        await_answer(entry);
     }
-    /* Never sent twice: srsRAN would add the actions again. If e2term holds the answer, it comes next. */
-    instance_settle(entry);
-    entry->inherited = true;
-    await_answer(entry);
 }

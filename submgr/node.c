@@ -26,6 +26,7 @@ void node_free(node *host)
     EACH_HASHED (entry, host->instances)
         instance_free(entry);
     timer_stop(host->manager->clock, &host->tidy);
+    timer_stop(host->manager->clock, &host->next_audit);
     HASH_DEL(host->manager->nodes, host);
     asn_arena_free(&host->context_memory);
     free(host);
@@ -77,6 +78,8 @@ void node_drive(node *host)
 static void enter_epoch(node *host, int64_t epoch, const char *event)
 {
     host->epoch = epoch;
+    host->lacks_modification = false;
+    timer_stop(host->manager->clock, &host->next_audit);
     if (host->term)
         interrupt_all(host, event);
     EACH_LISTED (sub, host->subscriptions)
@@ -84,8 +87,18 @@ static void enter_epoch(node *host, int64_t epoch, const char *event)
             wish->missed_loss |= !wish->owner->link;
     EACH_HASHED (entry, host->instances)
         instance_remove(entry);
+    modifications_abort(host, OUTCOME(BUS_STATUS_NODE_DOWN, NULL, "%s %s", host->name, event));
     if (host->last_id)
         store_node(host);
+}
+
+static void resume(node *host)
+{
+    EACH_HASHED (entry, host->instances)
+        instance_resume(entry);
+    EACH_LISTED (sub, host->subscriptions)
+        if (subscription_is_active(sub))
+            subscription_on_active(sub);
 }
 
 void node_on_up(term_link *term, const bus_node_up *up, void *user)
@@ -97,14 +110,12 @@ void node_on_up(term_link *term, const bus_node_up *up, void *user)
     if (host->epoch != up->context.epoch)
         enter_epoch(host, up->context.epoch, "was reset");
     host->term = term;
+    host->resetting = up->resetting;
     keep_value(&bus_context_type, &up->context, &host->context_memory, &host->context);
     if (resumes)
-        EACH_HASHED (entry, host->instances) {
-            instance_resume(entry);
-            if (entry->subscription && entry->state == INSTANCE_ACTIVE)
-                subscription_on_active(entry->subscription);
-        }
+        resume(host);
     node_drive(host);
+    audit_schedule(host, resumes);
 }
 
 void node_on_down(term_link *term, const bus_node_down *down, void *user)
@@ -129,8 +140,11 @@ void nodes_on_term_lost(term_link *term, void *user)
         EACH_HASHED (entry, host->instances) {
             instance_settle(entry);
             asker_answer(host->manager, &entry->leaver, outcome);
+            if (entry->transient)
+                instance_free(entry);
         }
         interrupt_all(host, "is out of reach: its e2term has gone");
+        modifications_abort(host, outcome);
         node_drive(host);
     }
 }

@@ -6,12 +6,12 @@ static const char *const migrations[] = {
     "STRICT;"
     "CREATE TABLE subscriptions (id INTEGER PRIMARY KEY AUTOINCREMENT, spec BLOB NOT NULL) STRICT;"
     "CREATE TABLE wants (xapp INTEGER NOT NULL, handle INTEGER NOT NULL, subscription INTEGER NOT NULL,"
-    "                    PRIMARY KEY (xapp, handle)) STRICT, WITHOUT ROWID;"
+    "                    suspended BLOB NOT NULL, PRIMARY KEY (xapp, handle)) STRICT, WITHOUT ROWID;"
     "CREATE TABLE nodes (name TEXT PRIMARY KEY, epoch INTEGER NOT NULL, last_request_id INTEGER NOT NULL)"
     "    STRICT, WITHOUT ROWID;"
     "CREATE TABLE instances (node TEXT NOT NULL, request_id INTEGER NOT NULL, function INTEGER NOT NULL,"
     "                        state INTEGER NOT NULL, subscription INTEGER, admissions BLOB NOT NULL,"
-    "                        PRIMARY KEY (node, request_id)) STRICT, WITHOUT ROWID;",
+    "                        suspended BLOB NOT NULL, PRIMARY KEY (node, request_id)) STRICT, WITHOUT ROWID;",
 };
 
 void store_xapp(const xapp *app)
@@ -28,14 +28,15 @@ void erase_xapp(const xapp *app)
 
 void store_want(const want *wish)
 {
-    DB_WRITE(wish->owner->manager->db, "REPLACE INTO wants VALUES (?, ?, ?)", DB_INT(wish->owner->id),
-             DB_INT(wish->handle), DB_INT(wish->subscription->id));
+    DB_WRITE(wish->owner->manager->db, "REPLACE INTO wants VALUES (?, ?, ?, ?)", DB_INT(wish->owner->id),
+             DB_INT(wish->handle), DB_INT(wish->subscription->id), DB_BLOB(action_set_octets(&wish->suspended)));
 }
 
 void erase_want(const want *wish)
 {
-    DB_WRITE(wish->owner->manager->db, "DELETE FROM wants WHERE xapp = ? AND handle = ?", DB_INT(wish->owner->id),
-             DB_INT(wish->handle));
+    if (!wish->stands_for)
+        DB_WRITE(wish->owner->manager->db, "DELETE FROM wants WHERE xapp = ? AND handle = ?", DB_INT(wish->owner->id),
+                 DB_INT(wish->handle));
 }
 
 void store_subscription(const subscription *sub)
@@ -50,16 +51,18 @@ void erase_subscription(const subscription *sub)
 
 void store_instance(const instance *entry)
 {
-    DB_WRITE(entry->node->manager->db, "REPLACE INTO instances VALUES (?, ?, ?, ?, ?, ?)", DB_TEXT(entry->node->name),
-             DB_INT(entry->id), DB_INT(entry->function), DB_INT(entry->state),
-             entry->subscription ? DB_INT(entry->subscription->id) : DB_NULL,
-             DB_ENCODED(&bus_admissions_type, &entry->admissions));
+    if (!entry->transient)
+        DB_WRITE(entry->node->manager->db, "REPLACE INTO instances VALUES (?, ?, ?, ?, ?, ?, ?)",
+                 DB_TEXT(entry->node->name), DB_INT(entry->id.ric_instance_id), DB_INT(entry->function),
+                 DB_INT(entry->state), entry->subscription ? DB_INT(entry->subscription->id) : DB_NULL,
+                 DB_ENCODED(&bus_admissions_type, &entry->admissions), DB_BLOB(action_set_octets(&entry->suspended)));
 }
 
 void erase_instance(const instance *entry)
 {
-    DB_WRITE(entry->node->manager->db, "DELETE FROM instances WHERE node = ? AND request_id = ?",
-             DB_TEXT(entry->node->name), DB_INT(entry->id));
+    if (!entry->transient)
+        DB_WRITE(entry->node->manager->db, "DELETE FROM instances WHERE node = ? AND request_id = ?",
+                 DB_TEXT(entry->node->name), DB_INT(entry->id.ric_instance_id));
 }
 
 void store_node(const node *host)
@@ -120,8 +123,9 @@ static bool load_want(sqlite3_stmt *row, void *user)
     subscription *sub = subscription_find(manager, sqlite3_column_int64(row, 2));
     if (!app || !sub || sqlite3_column_int64(row, 1) < 0)
         return false;
-    /* Until its xApp says otherwise. */
-    want_add(app, sqlite3_column_int64(row, 1), sub)->established = true;
+    want *wish = want_add(app, sqlite3_column_int64(row, 1), sub);
+    wish->established = true; /* until its xApp says otherwise */
+    wish->suspended = action_set_read(db_blob(row, 3));
     return true;
 }
 
@@ -132,13 +136,15 @@ static bool load_instance(sqlite3_stmt *row, void *user)
     int id = sqlite3_column_int(row, 1);
     unsigned state = (unsigned)sqlite3_column_int(row, 3);
     subscription *sub = subscription_find(manager, sqlite3_column_int64(row, 4));
-    if (!host || id < FIRST_SUBMGR_ID || id > LAST_SUBMGR_ID || state > INSTANCE_RETIRED ||
+    if (!host || id < FIRST_SUBMGR_ID || id > LAST_SUBMGR_ID || state > INSTANCE_MODIFYING ||
         (sub && (sub->instance || sub->node != host)))
         return false;
-    instance *entry = instance_add(host, (uint16_t)id, sqlite3_column_int(row, 2) & 0xFFF, (instance_state)state);
+    instance *entry =
+        instance_add(host, request_id_of((uint16_t)id), sqlite3_column_int(row, 2) & 0xFFF, (instance_state)state);
     /* Stored as its request left. How long ago is unknown, so a crash of the node is not held against it. */
     entry->sent_ms = 1;
     entry->subscription = sub;
+    entry->suspended = action_set_read(db_blob(row, 6));
     if (sub)
         sub->instance = entry;
     asn_arena_init(&entry->admissions_memory, SIZE_MAX);
@@ -155,12 +161,16 @@ bool store_open(submgr *manager, problem *why)
         {"SELECT id, session, name FROM xapps ORDER BY id", load_xapp},
         {"SELECT name, epoch, last_request_id FROM nodes", load_node},
         {"SELECT id, spec FROM subscriptions ORDER BY id", load_subscription},
-        {"SELECT session, handle, subscription FROM wants LEFT JOIN xapps ON xapp = id", load_want},
-        {"SELECT node, request_id, function, state, subscription, admissions FROM instances", load_instance},
+        {"SELECT session, handle, subscription, suspended FROM wants LEFT JOIN xapps ON xapp = id", load_want},
+        {"SELECT node, request_id, function, state, subscription, admissions, suspended FROM instances", load_instance},
     };
     manager->db = db_open(manager->config->dir, "submgr", migrations, COUNT_OF(migrations), why);
     bool loaded = manager->db != NULL;
     for (size_t i = 0; loaded && i < COUNT_OF(steps); i++)
         loaded = db_read(manager->db, steps[i].query, steps[i].load, manager, why);
+    /* Those that only a stand-in held. */
+    EACH_HASHED (sub, manager->subscriptions)
+        if (loaded && !sub->wants)
+            subscription_wants_changed(sub, NULL);
     return loaded;
 }

@@ -9,10 +9,12 @@
  */
 #pragma once
 
+#include "common/action_set.h"
 #include "common/admin.h"
 #include "common/containers.h"
 #include "common/log.h"
 #include "common/pdu.h"
+#include "common/profile.h"
 #include "common/terms.h"
 #include "common/welcome.h"
 #include "db/database.h"
@@ -23,6 +25,15 @@ typedef struct want want;
 typedef struct subscription subscription;
 typedef struct instance instance;
 typedef struct node node;
+typedef struct proposal proposal;
+
+enum { MAX_ACTIONS = 16 };
+
+/* An xApp's request that awaits a Result. */
+typedef struct {
+    uint8_t session[SESSION_SIZE];
+    int64_t request; /* 0 if there is none */
+} asker;
 
 struct xapp {
     submgr *manager;
@@ -42,6 +53,12 @@ struct want {
     bool established; /* it has been active, so failures interrupt it and do not end it */
     bool restated;    /* on the xApp's present link */
     bool missed_loss; /* the node forgot it while the xApp had no link to hear of that */
+    bool is_deciding;
+    action_set suspended, suspended_before;
+    asker modifier, suspender;
+    /* While a want moves to another subscription, a stand-in holds its place there. It is not stored, nor in its xApp's
+     * table. */
+    want *stand_in, *stands_for;
     UT_hash_handle hh;
     want *prev, *next; /* of the subscription */
 };
@@ -54,6 +71,9 @@ struct subscription {
     bool shared;    /* others may join */
     want *wants;
     instance *instance;
+    bus_spec next_spec; /* while it is being modified in place */
+    proposal *proposal;
+    timer end;
 
     unsigned failures; /* in a row, which lengthen the wait */
     unsigned crashes;  /* times in a row that the node went down soon after getting it */
@@ -61,7 +81,7 @@ struct subscription {
     timer node_wait;     /* for wants that are not established */
     bus_outcome failure; /* the last; its status is ok if there was none */
 
-    asn_arena spec_memory, failure_memory;
+    asn_arena spec_memory, next_spec_memory, failure_memory;
     UT_hash_handle hh, by_key;
     subscription *prev, *next; /* of the node */
 };
@@ -71,23 +91,36 @@ typedef enum {
     INSTANCE_CREATING,
     INSTANCE_ACTIVE,
     INSTANCE_DELETING,
-    INSTANCE_RETIRED /* the node may still hold or answer it, so the ID stays out of use */
+    INSTANCE_RETIRED, /* the node may still hold or answer it, so the ID stays out of use */
+    INSTANCE_MODIFYING,
+    INSTANCE_AUDITING, /* the ID of an audit */
 } instance_state;
 
-/* An xApp's request that awaits a Result. */
+/* A procedure that the RIC starts for an instance. Each instance runs one at a time. */
 typedef struct {
-    uint8_t session[SESSION_SIZE];
-    int64_t request; /* 0 if there is none */
-} asker;
+    int code;
+    size_t timer_setting; /* its offset in the settings */
+    void (*send)(instance *entry);
+    void (*on_timeout)(instance *entry);
+    void (*on_answer)(instance *entry, const arrival *in);
+} procedure;
+
+extern const procedure creation, deletion, modification, state_control, audit;
 
 struct instance {
     node *node;
-    uint16_t id;
+    e2ap_ric_request_id id;
+    bool transient; /* an audit, or an orphan that one has found: neither is stored or routed */
     int64_t function;
     instance_state state;
+    const procedure *running;   /* queued or in flight */
     subscription *subscription; /* NULL once nobody wants it */
     bus_admissions admissions;
     asn_arena admissions_memory;
+    action_set suspended;             /* what may be, at the node */
+    action_set to_suspend, to_resume; /* of the State Control in flight */
+    bool refuses_suspension;
+    bool is_audited;
 
     timer deadline;   /* runs while its request is in flight */
     uint64_t sent_ms; /* of the Subscription Request; 0 before */
@@ -96,6 +129,7 @@ struct instance {
     unsigned spec_hash;
     unsigned deletions;
     asker leaver;
+    admin_request *auditor;
 
     UT_hash_handle hh;
     instance *prev, *next; /* in the node's outbox or, if retired, among those */
@@ -109,6 +143,8 @@ struct node {
     int64_t epoch;   /* of its instances; 0 if it is known to be down */
     bus_context context;
     asn_arena context_memory;
+    bool resetting;
+    bool lacks_modification; /* as it has shown in this epoch */
 
     subscription *subscriptions;
     instance *instances;
@@ -118,7 +154,7 @@ struct node {
     instance *abandoned; /* given up while their Subscription Request is in flight */
     instance *retired;
     size_t retired_count;
-    timer tidy;
+    timer tidy, next_audit;
     UT_hash_handle hh;
 };
 
@@ -130,7 +166,7 @@ struct submgr {
     xapp *xapps;
     node *nodes;
     subscription *subscriptions, *shared; /* by ID, oldest first; and by key */
-    int64_t last_xapp_id, last_subscription_id;
+    int64_t last_xapp_id, last_subscription_id, last_proposal_id;
     asn_buffer scratch;
 };
 
@@ -148,16 +184,23 @@ xapp *xapp_add(submgr *manager, int64_t id, asn_octets session, asn_text name);
 void xapp_free(xapp *app);
 asker asker_of(const xapp *app, int64_t request);
 void asker_answer(submgr *manager, asker *waiting, const bus_outcome *outcome);
+void asker_send(submgr *manager, asker *waiting, bus_result result);
 
 /* ---- want.c ---- */
 
 want *want_add(xapp *app, int64_t handle, subscription *joined);
+want *want_find(const xapp *app, int64_t handle);
 void want_free(want *wish);
 void want_on_stated(xapp *app, const bus_want *stated);
 void want_on_withdrawn(xapp *app, const bus_unwant *withdrawn);
 /* `leaver`, which may be NULL, is answered when the node has let go. */
 void want_remove(want *wish, const asker *leaver);
 void want_tell(want *wish, bus_phase phase, const bus_outcome *outcome);
+/* Tells the xApp what the want now is. */
+void want_restate(const want *wish);
+/* The want that an xApp asks to change. NULL if it cannot be changed now, which the xApp has then been told. */
+want *want_to_change(xapp *app, int64_t handle, asker *waiting);
+bus_outcome want_check_spec(problem *wording, submgr *manager, const bus_spec *spec);
 
 /* ---- subscription.c ---- */
 
@@ -165,11 +208,19 @@ subscription *subscription_add(submgr *manager, int64_t id, const bus_spec *spec
 /* One to join, or a new one. */
 subscription *subscription_for(submgr *manager, const bus_spec *spec);
 subscription *subscription_find(const submgr *manager, int64_t id);
+subscription *subscription_find_shared(submgr *manager, const bus_spec *spec);
+void subscription_set_spec(subscription *sub, const bus_spec *spec);
+void subscription_unshare(subscription *sub);
 void subscription_free(subscription *sub);
+const e2ap_ric_action_to_be_setup_item *spec_action(const bus_spec *spec, int64_t id);
 
 /* Each of these may end wants, and with the last of them the subscription. */
 void subscription_drive(subscription *sub);
 void subscription_wants_changed(subscription *sub, const asker *leaver);
+void subscription_end(subscription *sub, const bus_outcome *outcome);
+/* Has the node delete it, and makes it again. */
+void subscription_renew(subscription *sub, const bus_outcome *why);
+void subscription_interrupt(subscription *sub, const bus_outcome *outcome);
 void subscription_on_active(subscription *sub);
 void subscription_on_failure(subscription *sub, const bus_outcome *outcome);
 /* The node has forgotten it, or is out of reach. */
@@ -177,13 +228,18 @@ void subscription_on_loss(subscription *sub, const bus_outcome *outcome);
 
 static inline bool subscription_is_active(const subscription *sub)
 {
-    return sub->node->term && sub->instance && sub->instance->state == INSTANCE_ACTIVE;
+    return sub->node->term && sub->instance &&
+           (sub->instance->state == INSTANCE_ACTIVE || sub->instance->state == INSTANCE_MODIFYING);
 }
 
 /* ---- instance.c ---- */
 
-instance *instance_add(node *host, uint16_t id, int64_t function, instance_state state);
-instance *instance_find(const node *host, uint16_t id);
+instance *instance_add(node *host, e2ap_ric_request_id id, int64_t function, instance_state state);
+/* Under the node's next free ID; NULL if it has none. */
+instance *instance_add_next(node *host, int64_t function, instance_state state);
+instance *instance_find(const node *host, const e2ap_ric_request_id *id);
+bool instance_has_admitted(const instance *entry, int64_t action);
+void instance_set_admissions(instance *entry, const bus_admissions *admissions);
 void instance_free(instance *entry);
 /* The node does not hold it. */
 void instance_remove(instance *entry);
@@ -191,28 +247,47 @@ void instance_retire(instance *entry);
 void instance_detach(instance *entry);
 void instance_send_route(const instance *entry);
 
-/* Sends the request that its state calls for, once the node has room for another. */
-void instance_enqueue(instance *entry);
+/* Starts the procedure, in place of any other, once the node has room for another request. */
+void instance_enqueue(instance *entry, const procedure *next);
 /* Its request is no longer in flight. */
 void instance_settle(instance *entry);
 void instances_pump(node *host);
+void instances_take_answer(node *host, const arrival *in);
 /* After a gap in which requests and routes may have been lost. */
 void instance_resume(instance *entry);
 
-/* ---- create.c and delete.c ---- */
+/* ---- A file for each procedure ---- */
 
 /* 8.2.1.4: a node refuses a second subscription of the same contents, so the first one's deletion must go ahead. */
 bool create_must_wait(const subscription *sub);
+/* Whether the node would be asked for it now. */
+bus_outcome create_check(problem *wording, const node *host, const bus_spec *spec);
 /* False if the node has no RIC Request ID left. */
 bool create_start(subscription *sub);
-void create_send(instance *entry);
-void create_on_timeout(instance *entry);
-void create_on_answer(instance *entry, const arrival *in);
 
 void delete_start(instance *entry);
-void delete_send(instance *entry);
-void delete_on_timeout(instance *entry);
-void delete_on_answer(instance *entry, const arrival *in);
+void delete_on_required(node *host, const arrival *in);
+
+void modification_on_asked(xapp *app, const bus_modify *asked);
+/* Ends those that are open on a node that has gone down, or out of reach. */
+void modifications_abort(node *host, const bus_outcome *why);
+
+/* Moves a want to another subscription, once that is active. */
+void replacement_start(want *wish, const bus_spec *spec);
+void replacement_finish(want *stand_in);
+
+void proposal_on_required(node *host, arrival *in);
+void proposal_on_decision(xapp *app, const bus_decision *decision);
+/* The node is refused, if it still waits. */
+void proposal_drop(subscription *sub);
+
+void suspension_on_asked(xapp *app, const bus_suspend *asked);
+/* Makes the node suspend exactly what all the wants have suspended. */
+void suspension_drive(subscription *sub);
+
+/* `auditor` may be NULL. */
+void audit_start(node *host, admin_request *auditor);
+void audit_schedule(node *host, bool at_once);
 
 /* ---- node.c ---- */
 

@@ -1,6 +1,7 @@
 /* Sharing, and the decision when to ask a node again. */
 #include <sys/param.h>
 
+#include "common/ntp.h"
 #include "submgr/submgr.h"
 
 enum {
@@ -34,25 +35,61 @@ static bool only_reports(const bus_spec *spec)
     return true;
 }
 
+const e2ap_ric_action_to_be_setup_item *spec_action(const bus_spec *spec, int64_t id)
+{
+    ASN_EACH (action, spec->details.ric_action_to_be_setup_list)
+        if (action->ric_action_id == id)
+            return action;
+    return NULL;
+}
+
+void subscription_unshare(subscription *sub)
+{
+    if (sub->shared)
+        HASH_DELETE(by_key, sub->node->manager->shared, sub);
+    sub->shared = false;
+}
+
+void subscription_set_spec(subscription *sub, const bus_spec *spec)
+{
+    submgr *manager = sub->node->manager;
+    subscription_unshare(sub);
+    keep_value(&bus_spec_type, spec, &sub->spec_memory, &sub->spec);
+    sub->key = encode_value(&bus_spec_type, &sub->spec, &manager->scratch);
+    sub->key.data = must(asn_arena_copy(&sub->spec_memory, sub->key.data, sub->key.size));
+    sub->shared = only_reports(&sub->spec) && !find_shared(manager, sub->key);
+    if (sub->shared)
+        HASH_ADD_KEYPTR(by_key, manager->shared, sub->key.data, sub->key.size, sub);
+}
+
+/* 8.2.1.2 */
+static void on_end_time(timer *end)
+{
+    subscription_end(CONTAINER_OF(end, subscription, end), OUTCOME(BUS_STATUS_OK, NULL, "its end time has come"));
+}
+
 subscription *subscription_add(submgr *manager, int64_t id, const bus_spec *spec)
 {
     subscription *sub = NEW(subscription);
     sub->id = id;
     sub->node = node_get(manager, spec->node);
-    keep_value(&bus_spec_type, spec, &sub->spec_memory, &sub->spec);
-    sub->key = encode_value(&bus_spec_type, spec, &manager->scratch);
-    sub->key.data = must(asn_arena_copy(&sub->spec_memory, sub->key.data, sub->key.size));
-    sub->shared = only_reports(spec) && !find_shared(manager, sub->key);
-    if (sub->shared)
-        HASH_ADD_KEYPTR(by_key, manager->shared, sub->key.data, sub->key.size, sub);
+    subscription_set_spec(sub, spec);
     HASH_ADD(hh, manager->subscriptions, id, sizeof id, sub);
     DL_APPEND(sub->node->subscriptions, sub);
+    if (spec->has_end_time)
+        timer_start(manager->clock, &sub->end,
+                    (uint64_t)MAX(0, (ntp_read(spec->end_time.data) - unix_microseconds()) / 1000 + 1), on_end_time);
     return sub;
+}
+
+subscription *subscription_find_shared(submgr *manager, const bus_spec *spec)
+{
+    return find_shared(manager, encode_value(&bus_spec_type, spec, &manager->scratch));
 }
 
 subscription *subscription_for(submgr *manager, const bus_spec *spec)
 {
-    subscription *sub = find_shared(manager, encode_value(&bus_spec_type, spec, &manager->scratch));
+    subscription *sub = subscription_find_shared(manager, spec);
     if (!sub) {
         sub = subscription_add(manager, ++manager->last_subscription_id, spec);
         store_subscription(sub);
@@ -65,13 +102,15 @@ void subscription_free(subscription *sub)
     submgr *manager = sub->node->manager;
     timer_stop(manager->clock, &sub->retry);
     timer_stop(manager->clock, &sub->node_wait);
+    timer_stop(manager->clock, &sub->end);
+    proposal_drop(sub);
     if (sub->instance)
         sub->instance->subscription = NULL;
-    if (sub->shared)
-        HASH_DELETE(by_key, manager->shared, sub);
+    subscription_unshare(sub);
     HASH_DEL(manager->subscriptions, sub);
     DL_DELETE(sub->node->subscriptions, sub);
     asn_arena_free(&sub->spec_memory);
+    asn_arena_free(&sub->next_spec_memory);
     asn_arena_free(&sub->failure_memory);
     free(sub);
 }
@@ -82,9 +121,12 @@ void subscription_wants_changed(subscription *sub, const asker *leaver)
     instance *entry = sub->instance;
     asker waiting = leaver ? *leaver : (asker){0};
     if (sub->wants) {
-        if (entry)
+        if (entry) {
             instance_send_route(entry);
+            suspension_drive(sub);
+        }
     } else {
+        proposal_drop(sub);
         if (entry) {
             instance_detach(entry);
             /* A node that is out of reach is told when it is back, and nobody waits for that. */
@@ -102,6 +144,18 @@ void subscription_wants_changed(subscription *sub, const asker *leaver)
     asker_answer(host->manager, &waiting, OUTCOME_OK);
 }
 
+void subscription_end(subscription *sub, const bus_outcome *outcome)
+{
+    /* The last takes the subscription with it. A stand-in is never in the same one as its want. */
+    EACH_LISTED (wish, sub->wants) {
+        want_tell(wish, BUS_PHASE_ENDED,
+                  outcome->status || wish->established
+                      ? outcome
+                      : OUTCOME(BUS_STATUS_CANCELLED, NULL, "%.*s", TEXT_ARGS(outcome->text)));
+        want_remove(wish, NULL);
+    }
+}
+
 /* False if no want is left, and so no subscription. */
 static bool end_unestablished(subscription *sub, const bus_outcome *outcome)
 {
@@ -116,12 +170,36 @@ static bool end_unestablished(subscription *sub, const bus_outcome *outcome)
     return survives;
 }
 
-static void interrupt(subscription *sub, const bus_outcome *outcome)
+void subscription_interrupt(subscription *sub, const bus_outcome *outcome)
 {
     keep_value(&bus_outcome_type, outcome, &sub->failure_memory, &sub->failure);
-    EACH_LISTED (wish, sub->wants)
+    proposal_drop(sub);
+    EACH_LISTED (wish, sub->wants) {
         if (wish->established)
             want_tell(wish, BUS_PHASE_INTERRUPTED, &sub->failure);
+        /* A suspension holds for the next instance. */
+        if (wish->suspender.request)
+            want_restate(wish);
+        asker_answer(sub->node->manager, &wish->suspender, OUTCOME_OK);
+    }
+}
+
+static void give_instance_up(subscription *sub)
+{
+    instance *entry = sub->instance;
+    if (entry->state == INSTANCE_MODIFYING) {
+        asker_answer(sub->node->manager, &sub->wants->modifier, &sub->failure);
+        subscription_set_spec(sub, &sub->spec);
+    }
+    instance_detach(entry);
+    delete_start(entry);
+}
+
+void subscription_renew(subscription *sub, const bus_outcome *why)
+{
+    subscription_interrupt(sub, why);
+    give_instance_up(sub);
+    subscription_drive(sub);
 }
 
 static void on_retry(timer *retry)
@@ -138,7 +216,7 @@ static void back_off(subscription *sub, unsigned strikes)
 void subscription_on_failure(subscription *sub, const bus_outcome *outcome)
 {
     log_warning(sub->node->name, "subscription %lld has failed: %.*s", (long long)sub->id, TEXT_ARGS(outcome->text));
-    interrupt(sub, outcome);
+    subscription_interrupt(sub, outcome);
     if (end_unestablished(sub, outcome))
         back_off(sub, ++sub->failures);
 }
@@ -149,6 +227,7 @@ void subscription_on_active(subscription *sub)
     timer_stop(sub->node->manager->clock, &sub->node_wait);
     EACH_LISTED (wish, sub->wants)
         want_tell(wish, BUS_PHASE_ACTIVE, OUTCOME_OK);
+    suspension_drive(sub);
 }
 
 void subscription_on_loss(subscription *sub, const bus_outcome *outcome)
@@ -163,12 +242,13 @@ void subscription_on_loss(subscription *sub, const bus_outcome *outcome)
     if (is_down && entry && entry->sent_ms)
         sub->crashes = clock->now_ms() - entry->sent_ms < CRASH_WINDOW_MS ? sub->crashes + 1 : 0;
     if (!is_down || !entry || sub->crashes <= FREE_CRASHES) {
-        interrupt(sub, outcome);
+        subscription_interrupt(sub, outcome);
         return;
     }
     log_warning(sub->node->name, "subscription %lld may be crashing the node, and is held back", (long long)sub->id);
-    interrupt(sub, OUTCOME(BUS_STATUS_NODE_DOWN, NULL, "%s went down soon after this subscription, %u times in a row",
-                           sub->node->name, sub->crashes));
+    subscription_interrupt(sub, OUTCOME(BUS_STATUS_NODE_DOWN, NULL,
+                                        "%s went down soon after this subscription, %u times in a row", sub->node->name,
+                                        sub->crashes));
     back_off(sub, sub->crashes - FREE_CRASHES);
 }
 
@@ -193,18 +273,23 @@ void subscription_drive(subscription *sub)
     if (!host->term) {
         if (has_unestablished(sub) && !timer_running(&sub->node_wait))
             timer_start(host->manager->clock, &sub->node_wait, NODE_WAIT_MS, on_node_wait_over);
-    } else if (sub->instance || create_must_wait(sub)) {
         return;
-    } else if (!node_has_function(host, sub->spec.function)) {
-        const bus_outcome *outcome = OUTCOME(BUS_STATUS_UNKNOWN_FUNCTION, NULL, "%s has no RAN function %d", host->name,
-                                             (int)sub->spec.function);
-        interrupt(sub, outcome);
-        end_unestablished(sub, outcome);
+    }
+    if (sub->instance && node_has_function(host, sub->spec.function)) {
+        suspension_drive(sub);
+        return;
+    }
+    problem wording;
+    bus_outcome obstacle = create_check(&wording, host, &sub->spec);
+    if (obstacle.status) {
+        subscription_interrupt(sub, &obstacle);
+        if (sub->instance)
+            give_instance_up(sub);
+        end_unestablished(sub, &obstacle);
     } else if (timer_running(&sub->retry)) {
         end_unestablished(sub, &sub->failure);
-    } else if (create_start(sub)) {
-        instances_pump(host);
-    } else {
+    } else if (!create_must_wait(sub) && !create_start(sub)) {
         subscription_on_failure(sub, OUTCOME(BUS_STATUS_BUSY, NULL, "%s has no RIC Request ID left", host->name));
     }
+    instances_pump(host);
 }

@@ -3,10 +3,18 @@
 #include "common/view.h"
 #include "submgr/submgr.h"
 
+static bool is_suspended(const instance *entry)
+{
+    ASN_EACH (admission, entry->admissions)
+        if (admission->admitted && !action_set_has(&entry->suspended, admission->action))
+            return false;
+    return !action_set_is_empty(&entry->suspended);
+}
+
 static const char *state_of(const subscription *sub)
 {
     if (subscription_is_active(sub))
-        return "active";
+        return is_suspended(sub->instance) ? "suspended" : "active";
     if (timer_running(&sub->retry) || sub->failures)
         return "failing";
     return sub->node->term && sub->instance ? "creating" : "waiting";
@@ -23,6 +31,8 @@ static json_t *view_action(const subscription *sub, const e2ap_ric_action_to_be_
         if (admission->action != action->ric_action_id)
             continue;
         json_object_set_new(view, "admitted", json_boolean(admission->admitted));
+        json_object_set_new(view, "suspended",
+                            json_boolean(action_set_has(&sub->instance->suspended, admission->action)));
         if (admission->has_cause)
             json_object_set_new(view, "cause", view_cause(&admission->cause));
     }
@@ -38,8 +48,9 @@ json_t *view_subscription(const subscription *sub)
     EACH_LISTED (wish, sub->wants)
         json_array_append_new(xapps,
                               json_pack("{sI ss}", "id", (json_int_t)wish->owner->id, "name", wish->owner->name));
-    json_t *request_id =
-        sub->instance ? json_pack("{si si}", "requestor", sub->instance->id, "instance", sub->instance->id) : NULL;
+    json_t *request_id = sub->instance ? json_pack("{si si}", "requestor", (int)sub->instance->id.ric_requestor_id,
+                                                   "instance", (int)sub->instance->id.ric_instance_id)
+                                       : NULL;
     return json_pack("{sI ss si ss so? so so so so?}", "id", (json_int_t)sub->id, "node", sub->node->name, "function",
                      (int)sub->spec.function, "state", state_of(sub), "request_id", request_id, "trigger",
                      view_hex(sub->spec.details.ric_event_trigger_definition), "actions", actions, "xapps", xapps,

@@ -1,11 +1,11 @@
-/* What each xApp has asked for. Removing a want never ends another. */
+/* What each xApp has asked for. Removing a want never ends another, but for its stand-in. */
 #include "asn1/value.h"
 #include "submgr/submgr.h"
 
 /* What a Subscription Request takes beyond its spec's encoding, at most. */
-enum { ENVELOPE_SIZE = 64, ACTION_IDS = 256 };
+enum { ENVELOPE_SIZE = 64 };
 
-static want *find(const xapp *app, int64_t handle)
+want *want_find(const xapp *app, int64_t handle)
 {
     want *wish;
     HASH_FIND(hh, app->wants, &handle, sizeof handle, wish);
@@ -23,7 +23,12 @@ want *want_add(xapp *app, int64_t handle, subscription *joined)
 
 void want_free(want *wish)
 {
-    HASH_DEL(wish->owner->wants, wish);
+    if (wish->stand_in)
+        want_free(wish->stand_in);
+    if (wish->stands_for)
+        wish->stands_for->stand_in = NULL;
+    else
+        HASH_DEL(wish->owner->wants, wish);
     DL_DELETE(wish->subscription->wants, wish);
     free(wish);
 }
@@ -31,6 +36,11 @@ void want_free(want *wish)
 void want_remove(want *wish, const asker *leaver)
 {
     subscription *sub = wish->subscription;
+    const bus_outcome *cancelled = OUTCOME(BUS_STATUS_CANCELLED, NULL, "the subscription has ended");
+    asker_answer(wish->owner->manager, &wish->modifier, cancelled);
+    asker_answer(wish->owner->manager, &wish->suspender, cancelled);
+    if (wish->stand_in)
+        want_remove(wish->stand_in, NULL);
     erase_want(wish);
     want_free(wish);
     subscription_wants_changed(sub, leaver);
@@ -43,22 +53,48 @@ static void send_state(const xapp *app, const bus_want_state *state)
 
 void want_tell(want *wish, bus_phase phase, const bus_outcome *outcome)
 {
+    if (wish->stands_for) {
+        if (phase == BUS_PHASE_ACTIVE)
+            replacement_finish(wish);
+        else if (phase == BUS_PHASE_ENDED)
+            asker_answer(wish->owner->manager, &wish->stands_for->modifier,
+                         outcome->status ? outcome
+                                         : OUTCOME(BUS_STATUS_CANCELLED, NULL, "the new subscription has ended"));
+        return;
+    }
     bus_want_state state = {.handle = wish->handle, .phase = phase, .outcome = *outcome};
-    if (phase == BUS_PHASE_ACTIVE) {
+    if (phase == BUS_PHASE_ACTIVE || phase == BUS_PHASE_MODIFIED) {
         state.admissions = wish->subscription->instance->admissions;
         wish->established = true;
     }
     send_state(wish->owner, &state);
 }
 
-static bus_outcome check(problem *wording, const xapp *app, const bus_spec *spec)
+void want_restate(const want *wish)
 {
-    submgr *manager = app->manager;
+    bus_want now = {wish->handle, wish->subscription->spec, wish->established, action_set_octets(&wish->suspended)};
+    if (!wish->stands_for)
+        link_send(wish->owner->link, &(bus_message){.choice = BUS_MESSAGE_WANT, .want = now});
+}
+
+want *want_to_change(xapp *app, int64_t handle, asker *waiting)
+{
+    want *wish = want_find(app, handle);
+    if (!wish || !wish->established)
+        asker_answer(app->manager, waiting,
+                     OUTCOME(BUS_STATUS_INVALID, NULL, "the subscription has ended, or has no result yet"));
+    else if (wish->modifier.request || wish->suspender.request || wish->stand_in)
+        asker_answer(app->manager, waiting,
+                     OUTCOME(BUS_STATUS_BUSY, NULL, "another change to the subscription is open"));
+    else
+        return wish;
+    return NULL;
+}
+
+bus_outcome want_check_spec(problem *wording, submgr *manager, const bus_spec *spec)
+{
     if (!text_is_name(spec->node))
         return outcome_of(wording, BUS_STATUS_UNKNOWN_NODE, NULL, "there is no node %.*s", TEXT_ARGS(spec->node));
-    if (HASH_COUNT(app->wants) >= (size_t)manager->config->xapp.max_subscriptions)
-        return outcome_of(wording, BUS_STATUS_BUSY, NULL,
-                          "%s has as many subscriptions as xapp.max_subscriptions allows", app->name);
     size_t size = encode_value(&bus_spec_type, spec, &manager->scratch).size;
     if (!size || size + ENVELOPE_SIZE > (size_t)manager->config->e2.max_message)
         return outcome_of(wording, BUS_STATUS_INVALID, NULL, "the subscription is longer than e2.max_message");
@@ -87,40 +123,55 @@ static void remove_predecessors(const want *wish)
             memcmp(other->key.data, sub->key.data, sub->key.size) != 0)
             continue;
         want *twin = other->wants;
-        if (twin->owner == wish->owner ? !twin->restated && twin->handle < wish->handle
-                                       : !twin->owner->link && strcmp(twin->owner->name, wish->owner->name) == 0)
+        bool is_outdated = twin->owner == wish->owner
+                               ? !twin->restated && twin->handle < wish->handle
+                               : !twin->owner->link && strcmp(twin->owner->name, wish->owner->name) == 0;
+        if (is_outdated && !twin->stands_for) {
             want_remove(twin, NULL);
+            return;
+        }
     }
 }
 
 static want *admit(xapp *app, const bus_want *stated)
 {
     problem wording;
-    bus_outcome outcome = check(&wording, app, &stated->spec);
+    bus_outcome outcome = want_check_spec(&wording, app->manager, &stated->spec);
+    if (HASH_COUNT(app->wants) >= (size_t)app->manager->config->xapp.max_subscriptions)
+        outcome = outcome_of(&wording, BUS_STATUS_BUSY, NULL,
+                             "%s has as many subscriptions as xapp.max_subscriptions allows", app->name);
     if (outcome.status) {
         log_warning(app->name, "a subscription is refused: %s", wording.text);
         send_state(app, &(bus_want_state){.handle = stated->handle, .phase = BUS_PHASE_ENDED, .outcome = outcome});
         return NULL;
     }
     want *wish = want_add(app, stated->handle, subscription_for(app->manager, &stated->spec));
-    store_want(wish);
     if (!wish->subscription->shared)
         remove_predecessors(wish);
-    subscription_wants_changed(wish->subscription, NULL);
     return wish;
 }
 
 void want_on_stated(xapp *app, const bus_want *stated)
 {
-    want *wish = find(app, stated->handle);
-    if (wish && !asn_equal(&bus_spec_type, &wish->subscription->spec, &stated->spec)) {
+    want *wish = want_find(app, stated->handle);
+    /* Once it has been stated on this link, a difference means that our word of a change is on its way. */
+    bool is_news = !wish || !wish->restated;
+    if (is_news && wish && !asn_equal(&bus_spec_type, &wish->subscription->spec, &stated->spec)) {
         want_remove(wish, NULL);
         wish = NULL;
     }
-    if (!wish && !(wish = admit(app, stated)))
+    bool is_new = !wish;
+    if (is_new && !(wish = admit(app, stated)))
         return;
+    action_set suspended = action_set_read(stated->suspended);
+    if (is_new || (is_news && !action_set_equal(&wish->suspended, &suspended))) {
+        wish->suspended = suspended;
+        store_want(wish);
+        subscription_wants_changed(wish->subscription, NULL);
+    }
+    if (is_news)
+        wish->established = stated->established;
     wish->restated = true;
-    wish->established = stated->established;
 
     subscription *sub = wish->subscription;
     bool missed_loss = wish->missed_loss && wish->established;
@@ -143,7 +194,7 @@ void want_on_stated(xapp *app, const bus_want *stated)
 void want_on_withdrawn(xapp *app, const bus_unwant *withdrawn)
 {
     asker leaver = asker_of(app, withdrawn->request);
-    want *wish = find(app, withdrawn->handle);
+    want *wish = want_find(app, withdrawn->handle);
     if (wish)
         want_remove(wish, &leaver);
     else

@@ -15,13 +15,18 @@ asker asker_of(const xapp *app, int64_t request)
     return waiting;
 }
 
-void asker_answer(submgr *manager, asker *waiting, const bus_outcome *outcome)
+void asker_send(submgr *manager, asker *waiting, bus_result result)
 {
     const xapp *app = waiting->request ? find(manager, waiting->session) : NULL;
+    result.request = waiting->request;
     if (app)
-        link_send(app->link, &(bus_message){.choice = BUS_MESSAGE_RESULT,
-                                            .result = {.request = waiting->request, .outcome = *outcome}});
+        link_send(app->link, &(bus_message){.choice = BUS_MESSAGE_RESULT, .result = result});
     waiting->request = 0;
+}
+
+void asker_answer(submgr *manager, asker *waiting, const bus_outcome *outcome)
+{
+    asker_send(manager, waiting, (bus_result){.outcome = *outcome});
 }
 
 void xapp_free(xapp *app)
@@ -112,6 +117,15 @@ static void on_message(bus_link *link, const bus_message *message, void *user)
         break;
     case BUS_MESSAGE_UNWANT:
         want_on_withdrawn(app, &message->unwant);
+        break;
+    case BUS_MESSAGE_MODIFY:
+        modification_on_asked(app, &message->modify);
+        break;
+    case BUS_MESSAGE_SUSPEND:
+        suspension_on_asked(app, &message->suspend);
+        break;
+    case BUS_MESSAGE_DECISION:
+        proposal_on_decision(app, &message->decision);
         break;
     case BUS_MESSAGE_SYNCED:
         forget_unstated(app);

@@ -40,6 +40,7 @@ static void on_welcome(connection *daemon, const bus_welcome *welcome)
     subscriptions_restate(app);
     if (daemon->id == E2TERM) {
         app->limits = *welcome;
+        providers_restate(app);
         nodes_review(app);
     }
 }
@@ -58,6 +59,19 @@ static void on_message(bus_link *link, const bus_message *message, void *user)
         break;
     case BUS_MESSAGE_WANT_STATE:
         deliver_state(app, &message->want_state);
+        break;
+    case BUS_MESSAGE_WANT:
+        if (!change_on_restated(app, &message->want))
+            link_close(link, "out of memory");
+        break;
+    case BUS_MESSAGE_PROPOSAL:
+        change_on_proposal(app, &message->proposal);
+        break;
+    case BUS_MESSAGE_PLEA:
+        assistance_on_plea(app, &message->plea);
+        break;
+    case BUS_MESSAGE_PLEA_END:
+        assistance_on_end(app, &message->plea_end);
         break;
     case BUS_MESSAGE_RESULT:
         requests_on_result(app, &message->result);
@@ -99,6 +113,7 @@ static void on_down(bus_link *link, const char *reason, void *user)
     requests_on_link_lost(daemon->app, daemon->id);
     if (daemon->id == E2TERM) {
         deliver_term_lost(daemon->app);
+        assistance_on_term_lost(daemon->app);
         nodes_review(daemon->app);
     }
 }

@@ -11,6 +11,7 @@
 #include <uthash.h>
 
 #include "asn1/arena.h"
+#include "common/action_set.h"
 #include "common/bus/bus.h"
 #include "common/lists.h"
 #include "common/outcome.h"
@@ -24,6 +25,8 @@ typedef struct known_node known_node;
 typedef struct watch watch;
 typedef struct request request;
 typedef struct subscription subscription;
+typedef struct provider provider;
+typedef struct plea plea;
 
 typedef enum { E2TERM, E2MGR, SUBMGR, DAEMON_COUNT } daemon_id;
 
@@ -58,6 +61,8 @@ struct lyric_xapp {
     watch *watches;
     request *requests;
     subscription *subscriptions;
+    provider *providers;
+    plea *pleas;
     layer_object *objects;
 
     lyric_result kept; /* of the last _wait call */
@@ -111,6 +116,7 @@ typedef struct {
     lyric_admission admissions[LYRIC_MAX_ACTIONS];
 } full_result;
 
+lyric_cause cause_out(const e2ap_cause *cause, bool present);
 /* `admissions` may be NULL. Returns the result. */
 lyric_result *result_fill(full_result *full, const bus_outcome *outcome, const bus_admissions *admissions);
 
@@ -155,6 +161,7 @@ struct request {
     UT_hash_handle hh;
 };
 
+lyric_status check_room(const lyric_xapp *app, daemon_id daemon);
 /* Sets lyric_error and returns its status, if there are too many or memory has run out. */
 lyric_status request_open(lyric_xapp *app, daemon_id daemon, uint64_t patience_ms, lyric_result_fn *done, void *user,
                           request **opened);
@@ -168,7 +175,10 @@ void requests_on_result(lyric_xapp *app, const bus_result *given);
 void requests_on_link_lost(lyric_xapp *app, daemon_id daemon);
 void requests_cancel(lyric_xapp *app);
 
-/* ---- subscription.c, spec.c and delivery.c ---- */
+/* For requests to submgr, which runs the procedures' own timers. */
+enum { SUBMGR_PATIENCE_MS = 30000 };
+
+/* ---- subscription.c, spec.c, change.c and delivery.c ---- */
 
 typedef struct early_indication early_indication;
 
@@ -180,7 +190,10 @@ struct subscription {
     asn_arena spec_memory;
     void (*on_indication)(const lyric_indication *indication, void *user);
     void (*on_event)(const lyric_event *event, void *user);
+    void (*on_proposal)(const lyric_proposal *proposal, void *user);
     void *user;
+    action_set suspended;
+    int64_t change; /* the request of the latest */
 
     int64_t request;         /* until the result; then 0 */
     lyric_status last_break; /* LYRIC_OK while it is active */
@@ -199,7 +212,22 @@ void subscriptions_restate(lyric_xapp *app);
 lyric_status spec_from_request(const lyric_xapp *app, const lyric_subscription *given, asn_arena *arena,
                                bus_spec *spec);
 
+uint32_t time_to_wait_ms(e2ap_ric_time_to_wait step);
+
+/* False if out of memory. */
+bool change_on_restated(lyric_xapp *app, const bus_want *now);
+void change_on_proposal(lyric_xapp *app, const bus_proposal *given);
+
+void deliver_function_changed(lyric_xapp *app, const char *node, uint32_t function_id);
 void deliver_indication(lyric_xapp *app, const bus_indication *indication);
 void deliver_dropped(lyric_xapp *app, const bus_dropped *dropped);
 void deliver_state(lyric_xapp *app, const bus_want_state *state);
 void deliver_term_lost(lyric_xapp *app);
+
+/* ---- assistance.c ---- */
+
+void providers_restate(lyric_xapp *app);
+void providers_free(lyric_xapp *app);
+void assistance_on_plea(lyric_xapp *app, const bus_plea *given);
+void assistance_on_end(lyric_xapp *app, const bus_plea_end *end);
+void assistance_on_term_lost(lyric_xapp *app);

@@ -124,6 +124,8 @@ void deliver_state(lyric_xapp *app, const bus_want_state *state)
         end(sub, &state->outcome);
     } else if (state->phase == BUS_PHASE_INTERRUPTED) {
         interrupt(sub, &state->outcome);
+    } else if (state->phase == BUS_PHASE_MODIFIED && !sub->request) {
+        tell(sub, LYRIC_MODIFIED, &state->outcome, &state->admissions, 0);
     } else if (state->phase == BUS_PHASE_ACTIVE && sub->request) {
         confirm(sub, state);
     } else if (state->phase == BUS_PHASE_ACTIVE && sub->last_break) {
@@ -132,14 +134,32 @@ void deliver_state(lyric_xapp *app, const bus_want_state *state)
     }
 }
 
+/* For a loop whose callbacks may remove any subscription. They are in the order of their handles. */
+static subscription *next_after(const lyric_xapp *app, lyric_handle handle)
+{
+    subscription *sub = subscription_find(app, (int64_t)handle);
+    for (sub = sub ? sub : app->subscriptions; sub && sub->handle <= handle;)
+        sub = sub->hh.next;
+    return sub;
+}
+
 void deliver_term_lost(lyric_xapp *app)
 {
     const bus_outcome *outcome = OUTCOME(BUS_STATUS_UNREACHABLE, NULL, "the RIC's e2term is out of reach");
-    for (subscription *sub = app->subscriptions; sub;) {
-        int64_t handle = (int64_t)sub->handle;
+    lyric_handle last = 0;
+    for (subscription *sub; (sub = next_after(app, last));) {
+        last = sub->handle;
         interrupt(sub, outcome);
-        /* If the callback has removed it, start over: none is told twice. */
-        sub = subscription_find(app, handle);
-        sub = sub ? sub->hh.next : app->subscriptions;
+    }
+}
+
+void deliver_function_changed(lyric_xapp *app, const char *node, uint32_t function_id)
+{
+    const bus_outcome *outcome = OUTCOME(BUS_STATUS_OK, NULL, "%s has revised RAN function %u", node, function_id);
+    lyric_handle last = 0;
+    for (subscription *sub; (sub = next_after(app, last));) {
+        last = sub->handle;
+        if (!sub->request && sub->spec.function == function_id && strcmp(sub->node, node) == 0)
+            tell(sub, LYRIC_FUNCTION_CHANGED, outcome, NULL, 0);
     }
 }

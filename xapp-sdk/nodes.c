@@ -4,7 +4,7 @@
 #include "common/node_id.h"
 #include "xapp-sdk/core.h"
 
-enum { OID_SIZE = 1001 };
+enum { OID_SIZE = 1001, MAX_FUNCTIONS = 256 };
 
 struct known_node {
     lyric_node view; /* its `connected` is what the xApp has been told */
@@ -77,20 +77,33 @@ static void set_identity(known_node *node, const e2ap_global_e2_node_id *id)
     node->view.unit_id = identity->unit_id;
 }
 
+static bool is_same_function(const lyric_function *ours, const e2ap_ran_function_item *theirs)
+{
+    char oid[OID_SIZE];
+    asn_octets definition = theirs->ran_function_definition;
+    return ours->id == theirs->ran_function_id && ours->revision == theirs->ran_function_revision &&
+           strcmp(ours->oid, TEXT_COPY(oid, theirs->ran_function_oid)) == 0 &&
+           ours->definition.size == definition.size &&
+           (!definition.size || memcmp(ours->definition.data, definition.data, definition.size) == 0);
+}
+
 static bool has_same_functions(const lyric_node *node, const bus_functions *given)
 {
-    for (size_t i = 0; i < given->count && i < node->function_count; i++) {
-        const lyric_function *ours = &node->functions[i];
-        const e2ap_ran_function_item *theirs = &given->items[i];
-        asn_octets definition = theirs->ran_function_definition;
-        char oid[OID_SIZE];
-        if (ours->id != theirs->ran_function_id || ours->revision != theirs->ran_function_revision ||
-            strcmp(ours->oid, TEXT_COPY(oid, theirs->ran_function_oid)) != 0 ||
-            ours->definition.size != definition.size ||
-            (definition.size && memcmp(ours->definition.data, definition.data, definition.size) != 0))
+    for (size_t i = 0; i < given->count && i < node->function_count; i++)
+        if (!is_same_function(&node->functions[i], &given->items[i]))
             return false;
-    }
     return node->function_count == given->count;
+}
+
+/* The IDs of those that it keeps, in another form. Returns how many. */
+static size_t list_revised(const lyric_node *node, const bus_functions *given, uint32_t ids[MAX_FUNCTIONS])
+{
+    size_t count = 0;
+    for (const lyric_function *ours = node->functions; ours && ours < node->functions + node->function_count; ours++)
+        ASN_EACH (theirs, *given)
+            if (ours->id == theirs->ran_function_id && !is_same_function(ours, theirs) && count < MAX_FUNCTIONS)
+                ids[count++] = ours->id;
+    return count;
 }
 
 static bool copy_function(const e2ap_ran_function_item *given, asn_arena *arena, lyric_function *function)
@@ -147,11 +160,15 @@ bool nodes_on_state(lyric_xapp *app, const bus_node *state)
         return false;
     set_identity(node, &state->identity);
     bool changed = !has_same_functions(&node->view, &state->functions);
+    uint32_t revised[MAX_FUNCTIONS];
+    size_t revised_count = changed ? list_revised(&node->view, &state->functions, revised) : 0;
     if (changed && !set_functions(node, &state->functions))
         return false;
     node->connected = state->connected;
     node->restated = true;
     review(app, node, changed);
+    for (size_t i = 0; i < revised_count; i++)
+        deliver_function_changed(app, node->name, revised[i]);
     return true;
 }
 

@@ -70,12 +70,19 @@ static void on_expiry(timer *deadline)
     end_locally(open, open->app->daemons[open->daemon].link ? BUS_STATUS_TIMEOUT : BUS_STATUS_UNREACHABLE);
 }
 
-lyric_status request_open(lyric_xapp *app, daemon_id daemon, uint64_t patience_ms, lyric_result_fn *done, void *user,
-                          request **opened)
+lyric_status check_room(const lyric_xapp *app, daemon_id daemon)
 {
     const bus_link *link = app->daemons[daemon].link;
     if (HASH_COUNT(app->requests) >= MAX_OPEN_REQUESTS || (link && link_queued(link) >= MAX_UNSENT_BYTES))
         return xapp_fail(LYRIC_BUSY, "too many requests are open; let callbacks run, and try again");
+    return LYRIC_OK;
+}
+
+lyric_status request_open(lyric_xapp *app, daemon_id daemon, uint64_t patience_ms, lyric_result_fn *done, void *user,
+                          request **opened)
+{
+    if (check_room(app, daemon))
+        return LYRIC_BUSY;
     request *open = malloc(sizeof *open);
     if (open) {
         *open =
@@ -98,7 +105,7 @@ void requests_on_result(lyric_xapp *app, const bus_result *given)
     if (!open)
         return;
     full_result full;
-    lyric_result *result = result_fill(&full, &given->outcome, NULL);
+    lyric_result *result = result_fill(&full, &given->outcome, given->has_admissions ? &given->admissions : NULL);
     if (given->has_payload)
         result->outcome = bytes_out(given->payload);
     if (given->has_call_process)

@@ -2,7 +2,7 @@
 #include "common/cause.h"
 #include "xapp-sdk/core.h"
 
-static lyric_cause cause_out(const e2ap_cause *cause, bool present)
+lyric_cause cause_out(const e2ap_cause *cause, bool present)
 {
     if (!present)
         return (lyric_cause){.name = ""};

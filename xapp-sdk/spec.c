@@ -1,5 +1,6 @@
 /* A subscription request, checked and put in E2AP's terms. */
 #include "asn1/value.h"
+#include "common/ntp.h"
 #include "xapp-sdk/core.h"
 
 enum { LARGEST_ACTION_ID = 255, LARGEST_ORDER = 255 };
@@ -7,6 +8,21 @@ enum { LARGEST_ACTION_ID = 255, LARGEST_ORDER = 255 };
 /* RIC Time to Wait, in the order of its enumeration. */
 static const uint32_t wait_steps_ms[] = {1,   2,   5,    10,   20,   30,    40,    50,   100,
                                          200, 500, 1000, 2000, 5000, 10000, 20000, 60000};
+
+uint32_t time_to_wait_ms(e2ap_ric_time_to_wait step)
+{
+    return wait_steps_ms[step < COUNT_OF(wait_steps_ms) ? step : COUNT_OF(wait_steps_ms) - 1];
+}
+
+static lyric_status check_times(const lyric_subscription *given)
+{
+    if (given->start_us < 0 || given->end_us < 0 || given->start_us > NTP_LAST_UNIX_US ||
+        given->end_us > NTP_LAST_UNIX_US)
+        return xapp_fail(LYRIC_INVALID, "start_us and end_us are Unix microseconds, before the year 2106");
+    if (given->end_us && (given->end_us <= given->start_us || given->end_us <= unix_microseconds()))
+        return xapp_fail(LYRIC_INVALID, "end_us must be after start_us, and in the future");
+    return LYRIC_OK;
+}
 
 static lyric_status convert_action(const lyric_action *given, e2ap_ric_action_to_be_setup_item *action, size_t *size)
 {
@@ -61,10 +77,19 @@ lyric_status spec_from_request(const lyric_xapp *app, const lyric_subscription *
     lyric_status status;
     if ((status = XAPP_CHECK_RESERVED(given, "lyric_subscription")) ||
         (status = check_bytes(given->trigger, "trigger", &size)) || (status = convert_actions(given, actions, &size)) ||
-        (status = nodes_check_target(app, given->node, given->function_id)) || (status = check_size(app, size)))
+        (status = check_times(given)) || (status = nodes_check_target(app, given->node, given->function_id)) ||
+        (status = check_size(app, size)))
         return status;
+    uint8_t start[NTP_SIZE];
+    uint8_t end[NTP_SIZE];
+    ntp_write(given->start_us, start);
+    ntp_write(given->end_us, end);
     bus_spec borrowed = {.node = text_of(given->node),
                          .function = given->function_id,
-                         .details = {bytes_in(given->trigger), {actions, given->action_count}}};
+                         .details = {bytes_in(given->trigger), {actions, given->action_count}},
+                         .start_time = {start, NTP_SIZE},
+                         .has_start_time = given->start_us != 0,
+                         .end_time = {end, NTP_SIZE},
+                         .has_end_time = given->end_us != 0};
     return asn_copy(&bus_spec_type, &borrowed, arena, spec) ? LYRIC_OK : xapp_fail(LYRIC_NO_MEMORY, "out of memory");
 }

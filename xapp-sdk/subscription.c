@@ -3,7 +3,7 @@
 
 #include "xapp-sdk/core.h"
 
-enum { DEFAULT_PATIENCE_MS = 30000, EARLY_BYTES = 4 * MIB };
+enum { EARLY_BYTES = 4 * MIB };
 
 subscription *subscription_find(const lyric_xapp *app, int64_t handle)
 {
@@ -27,7 +27,10 @@ void subscription_free(subscription *sub)
 
 static void state(const subscription *sub)
 {
-    bus_want want = {.handle = (int64_t)sub->handle, .spec = sub->spec, .established = !sub->request};
+    bus_want want = {.handle = (int64_t)sub->handle,
+                     .spec = sub->spec,
+                     .established = !sub->request,
+                     .suspended = action_set_octets(&sub->suspended)};
     link_send(sub->app->daemons[SUBMGR].link, &(bus_message){.choice = BUS_MESSAGE_WANT, .want = want});
 }
 
@@ -59,7 +62,7 @@ static lyric_status enlist(subscription *sub, const lyric_subscription *given, l
     request *open;
     lyric_status status;
     if ((status = spec_from_request(app, given, &sub->spec_memory, &sub->spec)) ||
-        (status = request_open(app, SUBMGR, given->timeout_ms ?: DEFAULT_PATIENCE_MS, done, user, &open)))
+        (status = request_open(app, SUBMGR, given->timeout_ms ?: SUBMGR_PATIENCE_MS, done, user, &open)))
         return status;
     sub->handle = open->subscription = ++app->last_number;
     sub->request = open->number;
@@ -84,8 +87,11 @@ static lyric_status subscribe(lyric_xapp *app, const lyric_subscription *given, 
     subscription *sub = malloc(sizeof *sub);
     if (!sub)
         return xapp_fail(LYRIC_NO_MEMORY, "out of memory");
-    *sub = (subscription){
-        .app = app, .on_indication = given->on_indication, .on_event = given->on_event, .user = given->user};
+    *sub = (subscription){.app = app,
+                          .on_indication = given->on_indication,
+                          .on_event = given->on_event,
+                          .on_proposal = given->on_proposal,
+                          .user = given->user};
     asn_arena_init(&sub->spec_memory, SIZE_MAX);
     asn_arena_init(&sub->early_memory, (size_t)app->limits.max_message + EARLY_BYTES);
     if ((status = enlist(sub, given, done, user))) {
@@ -133,7 +139,7 @@ lyric_status lyric_unsubscribe(lyric_xapp *app, lyric_handle handle, lyric_resul
         return xapp_fail(LYRIC_INVALID, "there is no subscription %llu", (unsigned long long)handle);
     /* Without a callback nothing can fail, which a layer relies on when it lets go. */
     request *open = NULL;
-    lyric_status status = done ? request_open(app, SUBMGR, DEFAULT_PATIENCE_MS, done, user, &open) : LYRIC_OK;
+    lyric_status status = done ? request_open(app, SUBMGR, SUBMGR_PATIENCE_MS, done, user, &open) : LYRIC_OK;
     if (status)
         return status;
     if (open)

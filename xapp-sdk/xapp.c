@@ -95,6 +95,7 @@ static void end_everything(lyric_xapp *app)
     requests_cancel(app);
     EACH_HASHED (sub, app->subscriptions)
         subscription_free(sub);
+    providers_free(app);
     watches_sweep(app, true);
     app->dispatching = false;
 }

@@ -157,6 +157,8 @@ static void on_feed_event(const lyric_event *event, void *user)
         it->handle = 0;
         tell_result(it, LYRIC_KPM_FAILED, event->detail);
         break;
+    default: /* a revised function comes as a node event too */
+        break;
     }
     let_go(self);
 }

@@ -208,8 +208,10 @@ typedef struct lyric_indication {
 typedef enum lyric_event_kind {
     LYRIC_INTERRUPTED, /* indications may be missed from now on; the RIC sets the subscription up again by itself */
     LYRIC_RESTORED,
-    LYRIC_DROPPED, /* the xApp read too slowly */
-    LYRIC_ENDED    /* for good; the handle is no longer valid */
+    LYRIC_DROPPED,         /* the xApp read too slowly */
+    LYRIC_ENDED,           /* for good, at its end time or the node's wish; the handle is no longer valid */
+    LYRIC_MODIFIED,        /* at the node's wish: see lyric_proposal */
+    LYRIC_FUNCTION_CHANGED /* the node has revised its RAN function; the subscription goes on as it is */
 } lyric_event_kind;
 
 /* What happens to a subscription after its result. */
@@ -221,6 +223,28 @@ typedef struct lyric_event {
     uint64_t dropped;           /* indications, since the last LYRIC_DROPPED */
 } lyric_event;
 
+typedef enum lyric_change_kind { LYRIC_REMOVE_ACTION, LYRIC_SET_TIME_TO_WAIT } lyric_change_kind;
+
+typedef struct lyric_change {
+    lyric_change_kind kind;
+    uint32_t action_id;
+    uint32_t time_to_wait_ms;
+    bool accept;       /* yours to set; it starts as the RIC's xapp.proposals says */
+    lyric_cause cause; /* of a removal */
+    uint64_t reserved[2];
+} lyric_change;
+
+/*
+ * A node's RIC Subscription Modification Required. A change is made if every xApp that shares the subscription accepts
+ * it. For one that has not answered within timers.decide_ms, the RIC's default stands.
+ */
+typedef struct lyric_proposal {
+    lyric_handle subscription;
+    const char *node;
+    lyric_change *changes;
+    size_t change_count;
+} lyric_proposal;
+
 typedef struct lyric_subscription {
     const char *node;
     uint32_t function_id;
@@ -231,6 +255,8 @@ typedef struct lyric_subscription {
     void (*on_event)(const lyric_event *event, void *user);
     void *user;
     uint32_t timeout_ms; /* for the result, should the RIC itself not answer; by default 30000 */
+    void (*on_proposal)(const lyric_proposal *proposal, void *user);
+    int64_t start_us, end_us; /* Unix microseconds, or 0 for none; they need E2AP v03 */
     uint64_t reserved[12];
 } lyric_subscription;
 
@@ -250,6 +276,31 @@ LYRIC_API lyric_status lyric_subscribe_wait(lyric_xapp *app, const lyric_subscri
  */
 LYRIC_API lyric_status lyric_unsubscribe(lyric_xapp *app, lyric_handle handle, lyric_result_fn *done, void *user);
 LYRIC_API lyric_status lyric_unsubscribe_wait(lyric_xapp *app, lyric_handle handle, const lyric_result **result);
+
+/*
+ * One change to a subscription may be open at a time; another gets LYRIC_BUSY. One that fails leaves it as it was.
+ *
+ * lyric_modify takes the whole of what the subscription is to be, on the same node and function. Its callbacks and
+ * `user` stay. If other xApps share it, or the node cannot modify it, the new one is made before the old one is left,
+ * so indications of both may arrive for a moment. The result's admissions say which actions are now as asked.
+ */
+LYRIC_API lyric_status lyric_modify(lyric_xapp *app, lyric_handle handle, const lyric_subscription *given,
+                                    lyric_result_fn *done, void *user);
+LYRIC_API lyric_status lyric_modify_wait(lyric_xapp *app, lyric_handle handle, const lyric_subscription *given,
+                                         const lyric_result **result);
+
+/*
+ * Suspends or resumes these actions or, if `count` is 0, all. This lasts through restarts, and needs E2AP v07. What
+ * another xApp still wants goes on at the node, and only stops coming to this one.
+ */
+LYRIC_API lyric_status lyric_suspend(lyric_xapp *app, lyric_handle handle, const uint32_t *action_ids, size_t count,
+                                     lyric_result_fn *done, void *user);
+LYRIC_API lyric_status lyric_suspend_wait(lyric_xapp *app, lyric_handle handle, const uint32_t *action_ids,
+                                          size_t count, const lyric_result **result);
+LYRIC_API lyric_status lyric_resume(lyric_xapp *app, lyric_handle handle, const uint32_t *action_ids, size_t count,
+                                    lyric_result_fn *done, void *user);
+LYRIC_API lyric_status lyric_resume_wait(lyric_xapp *app, lyric_handle handle, const uint32_t *action_ids, size_t count,
+                                         const lyric_result **result);
 
 /* ---- Controls and queries ---- */
 
@@ -282,6 +333,45 @@ typedef struct lyric_query_request {
 LYRIC_API lyric_status lyric_query(lyric_xapp *app, const lyric_query_request *given, lyric_result_fn *done,
                                    void *user);
 LYRIC_API lyric_status lyric_query_wait(lyric_xapp *app, const lyric_query_request *given, const lyric_result **result);
+
+/* ---- Assistance: what nodes ask of xApps ---- */
+
+enum { LYRIC_ENDLESS = -1 };
+
+typedef struct lyric_assistance {
+    uint64_t id; /* for lyric_assist, which may be called later */
+    lyric_handle provider;
+    const char *node;
+    lyric_bytes header;
+    lyric_bytes message;
+    int32_t updates; /* wanted after the response: a number, or LYRIC_ENDLESS */
+} lyric_assistance;
+
+typedef struct lyric_provider {
+    const char *nodes; /* shell patterns with commas between; by default all */
+    lyric_bytes
+        header_prefix; /* takes only requests whose header starts so; the longest prefix wins, then the oldest */
+    void (*on_request)(const lyric_assistance *request, void *user);
+    /* No more is wanted, though not all was sent: LYRIC_CANCELLED if the node said Halt, else what went wrong. */
+    void (*on_end)(uint64_t id, const lyric_result *why, void *user);
+    void *user;
+    uint64_t reserved[8];
+} lyric_provider;
+
+/* The role lasts until lyric_unprovide, through restarts of the RIC. `done` says when it has begun. */
+LYRIC_API lyric_status lyric_provide(lyric_xapp *app, const lyric_provider *given, lyric_result_fn *done,
+                                     lyric_handle *handle);
+LYRIC_API lyric_status lyric_provide_wait(lyric_xapp *app, const lyric_provider *given, lyric_handle *handle,
+                                          const lyric_result **result);
+/* Its open requests end with no callback. A node that still awaits its response gets a failure. */
+LYRIC_API lyric_status lyric_unprovide(lyric_xapp *app, lyric_handle handle);
+
+/*
+ * The first call for a request is its response, due within timers.assist_ms, and each further one an update.
+ * LYRIC_CANCELLED once no more is wanted. `cause` may be NULL; only its group, value and service_layer count.
+ */
+LYRIC_API lyric_status lyric_assist(lyric_xapp *app, uint64_t id, lyric_bytes header, lyric_bytes outcome);
+LYRIC_API lyric_status lyric_refuse_assistance(lyric_xapp *app, uint64_t id, const lyric_cause *cause);
 
 #ifdef __cplusplus
 }

@@ -1,0 +1,40 @@
+/* A modification by other means: the new subscription is made, and only then is the old one left. */
+#include "submgr/submgr.h"
+
+void replacement_start(want *wish, const bus_spec *spec)
+{
+    subscription *target = subscription_for(wish->owner->manager, spec);
+    want *stand_in = NEW(want);
+    *stand_in = (want){.owner = wish->owner,
+                       .handle = wish->handle,
+                       .subscription = target,
+                       .suspended = wish->suspended,
+                       .stands_for = wish};
+    wish->stand_in = stand_in;
+    DL_APPEND(target->wants, stand_in);
+    subscription_wants_changed(target, NULL);
+    if (subscription_is_active(target))
+        replacement_finish(stand_in);
+    else
+        subscription_drive(target);
+}
+
+void replacement_finish(want *stand_in)
+{
+    want *wish = stand_in->stands_for;
+    subscription *left = wish->subscription;
+    subscription *joined = stand_in->subscription;
+    DL_DELETE(left->wants, wish);
+    DL_REPLACE_ELEM(joined->wants, stand_in, wish);
+    free(stand_in);
+    wish->stand_in = NULL;
+    wish->subscription = joined;
+    wish->is_deciding = false;
+    store_want(wish);
+
+    want_restate(wish);
+    asker_send(wish->owner->manager, &wish->modifier,
+               (bus_result){.admissions = joined->instance->admissions, .has_admissions = true});
+    want_tell(wish, BUS_PHASE_ACTIVE, OUTCOME_OK);
+    subscription_wants_changed(left, NULL);
+}
