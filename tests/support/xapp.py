@@ -82,6 +82,20 @@ class Call:
     def unsubscribe(self, wait=False):
         return self.app.call("unsubscribe", handle=self.handle, wait=wait)
 
+    def modify(self, **changes):
+        """Asks for the subscription as it was first made, but for these members."""
+        first = {key: value for key, value in self.line.items() if key not in ("command", "tag", "wait", "inside")}
+        return self.app.call("modify", **{**first, "handle": self.handle, **changes})
+
+    def suspend(self, *action_ids, wait=False):
+        return self.app.call("suspend", handle=self.handle, action_ids=action_ids, wait=wait)
+
+    def resume(self, *action_ids, wait=False):
+        return self.app.call("resume", handle=self.handle, action_ids=action_ids, wait=wait)
+
+    def unprovide(self):
+        return self.app.ask("unprovide", handle=self.handle)
+
 
 class XApp:
     """`node` is a test node or a name. wait=True chooses a call's _wait form."""
@@ -132,6 +146,7 @@ class XApp:
         return self.call("watch", **more)
 
     def subscribe(self, node, function_id=KPM, trigger="7E", actions=(action(),), **more):
+        """proposals=True gives "proposal" lines; accept=[action IDs] then accepts the changes of just these."""
         return self.call("subscribe", node=node, function_id=function_id, trigger=trigger, actions=actions, **more)
 
     def subscribed(self, node, **request):
@@ -148,6 +163,19 @@ class XApp:
 
     def query(self, node, function_id=RC, header="A0", definition="A1", **more):
         return self.call("query", node=node, function_id=function_id, header=header, definition=definition, **more)
+
+    def provide(self, **more):
+        """Becomes a provider of assistance. The Call then has "request" and "end" lines."""
+        __tracebackhide__ = True
+        provider = self.call("provide", **more)
+        provider.succeeds()
+        return provider
+
+    def assist(self, request, header="B0", outcome="B1"):
+        return self.ask("assist", id=request.id, header=header, outcome=outcome)
+
+    def refuse_assistance(self, request, cause=None):
+        return self.ask("refuse_assistance", id=request.id, cause=cause)
 
     def round_trip(self, node):
         """

@@ -68,6 +68,13 @@ static const struct {
     {"unwatch", unwatch_nodes},
     {"subscribe", subscribe},
     {"unsubscribe", unsubscribe},
+    {"modify", modify},
+    {"suspend", suspend},
+    {"resume", resume},
+    {"provide", provide},
+    {"unprovide", unprovide},
+    {"assist", assist},
+    {"refuse_assistance", refuse_assistance},
     {"control", control},
     {"query", query},
 };

@@ -20,7 +20,9 @@ typedef struct call {
 
 typedef lyric_status command_fn(call *self);
 
-command_fn list_nodes, find_node, watch_nodes, unwatch_nodes, subscribe, unsubscribe, control, query;
+command_fn list_nodes, find_node, watch_nodes, unwatch_nodes, control, query;
+command_fn subscribe, unsubscribe, modify, suspend, resume;
+command_fn provide, unprovide, assist, refuse_assistance;
 
 void run_inner_command(call *self);
 
@@ -41,7 +43,10 @@ lyric_bytes read_bytes(call *self, const json_t *object, const char *key);
 /* The index of the member in `words`, which ends with NULL. A number stands for itself. */
 int read_word(const json_t *object, const char *key, const char *const *words);
 
+lyric_cause read_cause(call *self, const json_t *given);
+
 json_t *hex_of(lyric_bytes bytes);
+json_t *cause_of(const lyric_cause *cause);
 json_t *result_of(const lyric_result *result);
 
 /* These take the reference. */

@@ -94,10 +94,18 @@ json_t *hex_of(lyric_bytes bytes)
     return text;
 }
 
-static json_t *cause_of(const lyric_cause *cause)
+static const char *const groups[] = {"none",     "ricRequest", "ricService",   "e2Node", "transport",
+                                     "protocol", "misc",       "serviceLayer", NULL};
+
+lyric_cause read_cause(call *self, const json_t *given)
 {
-    static const char *const groups[] = {"none",      "ricRequest", "ricService", "e2Node",
-                                         "transport", "protocol",   "misc",       "serviceLayer"};
+    return (lyric_cause){.group = (lyric_cause_group)read_word(given, "group", groups),
+                         .value = (uint32_t)read_number(given, "value"),
+                         .service_layer = read_bytes(self, given, "service_layer")};
+}
+
+json_t *cause_of(const lyric_cause *cause)
+{
     if (cause->group == LYRIC_CAUSE_NONE)
         return json_null();
     return json_pack("{ss sI ss so}", "group", groups[cause->group], "value", (json_int_t)cause->value, "name",
