@@ -6,10 +6,9 @@
 
 static json_t *view_link(const sim_link *link)
 {
-    char address[INET6_ADDRSTRLEN];
     return json_pack("{si sb ss ss si}", "association", (int)link->number, "in_use", link->state == LINK_IN_USE,
-                     "usage", asn_enum_name(&e2ap_tnl_usage_type, link->usage), "address",
-                     endpoint_address(&link->ric, address), "port", link->ric.port);
+                     "usage", asn_enum_name(&e2ap_tnl_usage_type, link->usage), "address", link->ric.address, "port",
+                     link->ric.port);
 }
 
 void describe_node(const sim_node *node, json_t *result)

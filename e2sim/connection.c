@@ -157,7 +157,7 @@ void connection_accepted(sim_node *node)
 void connection_refused(sim_node *node, uint64_t not_before_ms, sim_endpoint alternative)
 {
     node->next_attempt_ms = MAX(node->next_attempt_ms, not_before_ms);
-    if (alternative.size) {
+    if (*alternative.address) {
         node->alternative_ric = alternative;
         forget_ric(node, node->sim->network.close);
     }

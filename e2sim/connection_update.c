@@ -125,7 +125,7 @@ verdict on_connection_update(sim_link *link, const e2ap_pdu *pdu)
     EACH_OPTIONAL (item, pdu->e2_connection_update, e2_connection_update_add) {
         sim_endpoint ric = endpoint_of_tnl(&item->tnl_information, link->ric.port);
         problem why;
-        const sim_link *added = ric.size ? link_open(node, ric, item->tnl_usage, &why) : NULL;
+        const sim_link *added = *ric.address ? link_open(node, ric, item->tnl_usage, &why) : NULL;
         *number++ = added ? added->number : 0;
     }
     connection_update_proceed(node);

@@ -44,7 +44,7 @@ static const struct {
 static bool has_bad_ie(const e2ap_pdu *pdu, asn_criticality criticality)
 {
     for (size_t i = 0; i < pdu->findings.count; i++)
-        if (pdu->findings.items[i].criticality == criticality && is_diagnosable(pdu->findings.items[i]))
+        if (pdu->findings.items[i].criticality == criticality && finding_is_reported(&pdu->findings.items[i]))
             return true;
     return false;
 }

@@ -66,9 +66,3 @@ void services_abort(sim_node *node);
 void send_refusal(sim_link *link, const e2ap_pdu *received, e2ap_cause cause);
 /* `received` may be partly decoded. */
 void send_error_indication(sim_link *link, const e2ap_pdu *received, e2ap_cause cause);
-
-/* Whether Criticality Diagnostics has a word for it. */
-static inline bool is_diagnosable(asn_finding finding)
-{
-    return finding.problem == ASN_MISSING || finding.problem == ASN_NOT_UNDERSTOOD;
-}

@@ -37,11 +37,10 @@ static bool connect_link(void *user, sim_link *link, problem *why)
     sctp_client *client = user;
     transport_error error;
     transport_endpoint ric = client->ric;
-    char address[INET6_ADDRSTRLEN];
-    if (link->ric.size) {
+    if (*link->ric.address) {
         /* E2AP cannot name a UDP port, so another SCTP port is taken to be carried on its own number. */
         uint16_t udp_port = link->ric.port == ric.port ? ric.udp_port : 0;
-        ric = (transport_endpoint){endpoint_address(&link->ric, address), link->ric.port, udp_port};
+        ric = (transport_endpoint){link->ric.address, link->ric.port, udp_port};
     }
     link->handle = transport_connect(client->stack, &ric, &error);
     if (!link->handle)

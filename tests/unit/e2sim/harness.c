@@ -27,9 +27,9 @@ static uint64_t read_clock(void)
 static bool on_connect(void *user, sim_link *link, problem *why)
 {
     (void)user, (void)why;
-    if (!link->ric.size)
-        link->ric = (sim_endpoint){{127, 0, 0, 1}, 4, RIC_PORT};
-    link->local = (sim_endpoint){{127, 0, 0, 1}, 4, (uint16_t)(50000 + link->number)};
+    if (!*link->ric.address)
+        link->ric = (sim_endpoint){"127.0.0.1", RIC_PORT};
+    link->local = (sim_endpoint){"127.0.0.1", (uint16_t)(50000 + link->number)};
     connects++;
     return true;
 }

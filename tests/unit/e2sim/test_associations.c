@@ -9,7 +9,7 @@ static asn_arena lists = {.limit = SIZE_MAX};
 
 static e2ap_tnl_information at_port(uint16_t port)
 {
-    return endpoint_tnl(&(sim_endpoint){{127, 0, 0, 1}, 4, port}, &lists);
+    return endpoint_tnl(&(sim_endpoint){"127.0.0.1", port}, &lists);
 }
 
 /* A port of 0 is left out. */
