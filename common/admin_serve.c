@@ -74,6 +74,23 @@ void admin_conclude(admin_request *request, const bus_outcome *outcome, json_t *
     admin_answer(request, outcome->status ? status_of(outcome->status) : ADMIN_OK, body);
 }
 
+/* jansson does not say which member has the wrong type. It is the one that fails in the same way by itself. */
+static const char *member_at_fault(json_t *given, const char *error, const char *format, va_list places)
+{
+    for (void *at = json_object_iter(given); at; at = json_object_iter_next(given, at)) {
+        json_error_t alone;
+        va_list again;
+        va_copy(again, places);
+        json_t *single = must(json_pack("{sO}", json_object_iter_key(at), json_object_iter_value(at)));
+        bool is_it = json_vunpack_ex(single, &alone, 0, format, again) && strcmp(alone.text, error) == 0;
+        json_decref(single);
+        va_end(again);
+        if (is_it)
+            return json_object_iter_key(at);
+    }
+    return "the request";
+}
+
 bool admin_read(admin_request *request, const char *format, ...)
 {
     json_error_t error;
@@ -81,8 +98,11 @@ bool admin_read(admin_request *request, const char *format, ...)
     va_start(arguments, format);
     int failed = json_vunpack_ex((json_t *)request->arguments, &error, 0, format, arguments);
     va_end(arguments);
+    va_start(arguments, format);
     if (failed)
-        admin_refuse(request, ADMIN_BAD_REQUEST, "the arguments do not fit this request: %s", error.text);
+        admin_refuse(request, ADMIN_BAD_REQUEST, "%.80s does not fit: %s",
+                     member_at_fault((json_t *)request->arguments, error.text, format, arguments), error.text);
+    va_end(arguments);
     return !failed;
 }
 

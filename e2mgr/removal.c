@@ -5,6 +5,9 @@ static const bus_effect closing = {.close = {"it was removed", sizeof "it was re
 
 void removal_on_request(node *known, arrival *in)
 {
+    transaction *crossed = transaction_find(known, E2AP_PROCEDURE_E2_REMOVAL);
+    if (crossed)
+        transaction_end(crossed, OUTCOME_OK, NULL);
     in->effect = closing;
     arrival_answer(in, &(e2ap_pdu){.kind = E2AP_E2_REMOVAL_RESPONSE,
                                    .e2_removal_response.transaction_id = in->pdu.e2_removal_request.transaction_id});

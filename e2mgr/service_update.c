@@ -79,12 +79,13 @@ static bool work_out(const node *known, arrival *in, update *work)
     ARENA_LIST(in->arena, work->answer.ran_functions_rejected, count);
     ASN_EACH (function, known->functions)
         work->functions.items[work->functions.count++] = *function;
+    /* Deletions first, since they make room. */
+    ASN_EACH (function, asked->ran_functions_deleted)
+        delete_function(work, function);
     ASN_EACH (function, asked->ran_functions_added)
         put_function(work, function, true);
     ASN_EACH (function, asked->ran_functions_modified)
         put_function(work, function, false);
-    ASN_EACH (function, asked->ran_functions_deleted)
-        delete_function(work, function);
 
     if (work->answer.ran_functions_rejected.count && !work->answer.ran_functions_accepted.count)
         arrival_refuse(in, work->answer.ran_functions_rejected.items[0].cause, "none of its changes can be made");

@@ -58,6 +58,7 @@ struct node {
 
     bool resetting;
     bool reset_unanswered; /* ours, even if its timer has run out */
+    int64_t reset_transaction_id;
     timer reset_deadline;
 
     plea *pleas; /* by the node's RIC Request ID */
@@ -148,7 +149,7 @@ e2ap_tnl_usage tnl_usage_of(const peer *remote);
 /* ---- reset.c ---- */
 
 void reset_on_request(const inbound *in);
-void reset_on_request_sent(node *known);
+void reset_on_request_sent(node *known, asn_octets encoded);
 void reset_on_response(const inbound *in);
 void reset_end(node *known);
 

@@ -139,7 +139,7 @@ static void send_ordered(node *known, asn_octets pdu, uint16_t request_id)
         tnl_bind(known, request_id);
     node_send(known, pdu, request_id);
     if (kind == E2AP_RESET_REQUEST)
-        reset_on_request_sent(known);
+        reset_on_request_sent(known, pdu);
     else if (kind == E2AP_E2_REMOVAL_REQUEST)
         node_abort_services(known, "was removed");
 }

@@ -1,4 +1,5 @@
 /* e2term's part of Reset, clause 8.3.2: RIC services stop at once, and start again with e2mgr's new epoch. */
+#include "asn1/per.h"
 #include "e2term/e2term.h"
 
 static void begin(node *known)
@@ -37,8 +38,14 @@ static void on_unanswered(timer *deadline)
     node_announce_all(known);
 }
 
-void reset_on_request_sent(node *known)
+void reset_on_request_sent(node *known, asn_octets encoded)
 {
+    e2ap_pdu sent;
+    asn_arena arena;
+    asn_arena_init(&arena, SIZE_MAX);
+    if (asn_decode(&e2ap_pdu_type, encoded, &arena, &sent, &(asn_error){0}))
+        known->reset_transaction_id = sent.reset_request.transaction_id;
+    asn_arena_free(&arena);
     known->reset_unanswered = true;
     if (known->resetting)
         return;
@@ -50,7 +57,8 @@ void reset_on_request_sent(node *known)
 void reset_on_response(const inbound *in)
 {
     node *known = in->from->node;
-    if (!known->reset_unanswered) {
+    const int64_t *id = e2ap_find_ie(&in->pdu, E2AP_IE_TRANSACTION_ID);
+    if (!known->reset_unanswered || (id && *id != known->reset_transaction_id)) {
         log_info(known->name, "%s is not awaited", pdu_name(&in->pdu));
         return;
     }
