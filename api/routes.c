@@ -10,12 +10,12 @@ const route routes[] = {
 
     {"GET", "/v1/nodes", relay_list, "e2mgr", "nodes", paging, 0},
     {"GET", "/v1/nodes/{name}", relay_object, "e2mgr", "node", NULL, 0},
-    {"DELETE", "/v1/nodes/{name}", relay_object, "e2mgr", "remove", forcing, TIMER(query_ms)},
-    {"POST", "/v1/nodes/{name}/reset", relay_object, "e2mgr", "reset", NULL, TIMER(query_ms)},
-    {"POST", "/v1/nodes/{name}/remove", relay_object, "e2mgr", "remove", NULL, TIMER(query_ms)},
-    {"POST", "/v1/nodes/{name}/service-query", relay_object, "e2mgr", "service-query", NULL, TIMER(query_ms)},
-    {"POST", "/v1/nodes/{name}/connection-update", relay_object, "e2mgr", "connection-update", NULL, TIMER(query_ms)},
-    {"POST", "/v1/nodes/{name}/load", relay_object, "e2mgr", "load", NULL, TIMER(query_ms)},
+    {"DELETE", "/v1/nodes/{name}", relay_object, "e2mgr", "remove", forcing, TIMER(global_ms)},
+    {"POST", "/v1/nodes/{name}/reset", relay_object, "e2mgr", "reset", NULL, TIMER(global_ms)},
+    {"POST", "/v1/nodes/{name}/remove", relay_object, "e2mgr", "remove", NULL, TIMER(global_ms)},
+    {"POST", "/v1/nodes/{name}/service-query", relay_object, "e2mgr", "service-query", NULL, TIMER(global_ms)},
+    {"POST", "/v1/nodes/{name}/connection-update", relay_object, "e2mgr", "connection-update", NULL, TIMER(global_ms)},
+    {"POST", "/v1/nodes/{name}/load", relay_object, "e2mgr", "load", NULL, TIMER(global_ms)},
     {"POST", "/v1/nodes/{name}/audit", relay_object, "submgr", "audit", NULL, TIMER(create_ms)},
 
     {"GET", "/v1/subscriptions", relay_list, "submgr", "subscriptions", paging, 0},

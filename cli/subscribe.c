@@ -175,6 +175,13 @@ static void on_event(const lyric_event *event, void *user)
     case LYRIC_DROPPED:
         tell("%" PRIu64 " indications were dropped, because the output is read too slowly", event->dropped);
         break;
+    case LYRIC_MODIFIED:
+        tell("the node has modified the subscription");
+        tell_refused_actions(event->detail);
+        break;
+    case LYRIC_FUNCTION_CHANGED:
+        tell("the node has revised function %u", self->request.function_id);
+        break;
     case LYRIC_ENDED:
         tell("the subscription has ended: %s", event->detail->message);
         self->handle = 0;

@@ -4,6 +4,7 @@ import configparser
 import contextlib
 import http.client
 import json
+import select
 import shutil
 import subprocess
 import tempfile
@@ -20,7 +21,8 @@ from .xapp import Record, XApp
 DAEMONS = ("e2term", "e2mgr", "submgr", "api")
 
 # No timer runs out on a busy machine, unless its test shortens it.
-PATIENT_TIMERS = {f"timers.{name}_ms": 300000 for name in ("setup", "create", "delete", "control", "query")}
+PATIENT_TIMERS = {f"timers.{name}_ms": 300000
+                  for name in ("setup", "create", "delete", "modify", "control", "query", "global", "load")}
 
 
 class Response(NamedTuple):
@@ -39,6 +41,12 @@ class Pending:
     def __init__(self, address, port, method, path, body, headers):
         self.connection = http.client.HTTPConnection(address, port, timeout=PATIENCE)
         self.connection.request(method, path, body, headers)
+
+    @property
+    def answered(self):
+        poller = select.poll()
+        poller.register(self.connection.sock, select.POLLIN)
+        return bool(poller.poll(0))
 
     def response(self):
         with contextlib.closing(self.connection):
@@ -158,6 +166,14 @@ class Ric:
     def order(self, node, verb, **arguments):
         """Starts an operator's procedure, such as "reset", and returns the Pending request."""
         return self.send_http("POST", f"/v1/nodes/{getattr(node, 'name', node)}/{verb}", arguments or None)
+
+    def exchange(self, node, verb, request, answer, ies=None, status=200, **arguments):
+        """A global procedure from its order to its end. Returns the node's `request` and the API's JSON."""
+        __tracebackhide__ = True
+        order = self.order(node, verb, **arguments)
+        message = node.expect(request)
+        node.send(answer, {"TransactionID": message["TransactionID"]} | (ies or {}))
+        return message, order.ends(status)
 
     def settle(self, node):
         """An empty Service Update, acknowledged: e2mgr has dealt with all before it, and sent the node nothing."""

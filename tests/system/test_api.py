@@ -212,3 +212,76 @@ def test_listens_on_ipv6(make_ric):
     problem(ric.http("GET", "/"), 404)
     with pytest.raises(ConnectionRefusedError):
         connect(ric)
+
+
+@pytest.mark.parametrize("verb", ["reset", "remove", "service-query", "connection-update", "audit", "load"])
+def test_a_procedure_needs_a_known_node_known_members_and_post(ric, node, verb):
+    assert node.name in problem(ric.http("POST", f"/v1/nodes/{node.name}0/{verb}"), 404).detail
+    assert "colour" in problem(ric.http("POST", f"/v1/nodes/{node.name}/{verb}", {"colour": 1}), 400).detail
+    response = ric.http("GET", f"/v1/nodes/{node.name}/{verb}")
+    assert (response.status, response.headers["Allow"]) == (405, "POST")
+    ric.settle(node)
+
+
+def test_a_body_is_read_as_people_write_it(ric, node):
+    bom = "\ufeff".encode()
+    for body, cause in ((b"", "om-intervention"), (bom + b" \r\n", "om-intervention"), (b"{}", "om-intervention"),
+                        (bom + b' {\r\n\t"cause" : "unspecified"\r\n}\r\n', "unspecified"),
+                        (b" " * 500000 + b'{"cause":"hardware-failure"}', "hardware-failure")):
+        order = ric.send_http("POST", f"/v1/nodes/{node.name}/reset", body)
+        request = node.expect("ResetRequest")
+        node.send("ResetResponse", {"TransactionID": request["TransactionID"]})
+        assert (order.ends(), request["Cause"]) == ({"result": "ok"}, {"misc": cause})
+
+
+def test_a_bad_body_is_explained(api):
+    for body, words in {b'{"a":1,"a":2}': "duplicate", b'{}\n x': "line 2, column 2", b"{}{}": "end of file expected",
+                        b"[]": "must be a JSON object", b"null": "must be a JSON object", b"a=1": "not valid JSON",
+                        b'{"a":': "not valid JSON", b'{"a":"\xff"}': "not valid JSON", b"\0": "not valid JSON",
+                        b'{"a":"\\u0000"}': "not valid JSON", "{}".encode("utf-16"): "not valid JSON",
+                        b'{"a":' * 33 + b"1" + b"}" * 33: "deeper than 32", b"[" * 100000: "deeper than 32"}.items():
+        assert words in problem(api.http("POST", "/v1/nodes/a/reset", body), 400).detail, body[:40]
+    problem(api.http("POST", "/v1/nodes/a/reset", b'{"a":' * 32 + b"1" + b"}" * 32), 503)
+
+
+def test_force_is_said_once_and_clearly(api):
+    assert "true or false" in problem(api.http("DELETE", "/v1/nodes/a?force=1"), 400).detail
+    assert "twice" in problem(api.http("DELETE", "/v1/nodes/a?force=true", {"force": False}), 400).detail
+    assert "no parameter" in problem(api.http("POST", "/v1/nodes/a/reset?force=true"), 400).detail
+
+
+def test_the_api_outwaits_the_procedures_timer(make_ric):
+    ric = make_ric({"timers.global_ms": 5500})
+    ric.start()
+    problem(ric.order(ric.node(), "reset").response(), 504)
+
+
+def test_a_procedure_outlives_its_client_and_the_api(ric, node):
+    order = ric.order(node, "remove")
+    request = node.expect("E2RemovalRequest")
+    order.connection.close()
+    ric.stop("api")
+    node.send("E2RemovalResponse", {"TransactionID": request["TransactionID"]})
+    node.wait_down()
+
+
+def test_on_loopback_a_foreign_host_or_origin_is_refused(ric, node):
+    own = f"127.0.0.1:{ric.settings['api.port']}"
+    hosts = ("ric.example", "localhost.example", "127.0.0.1.example", "127.0.0.1:x", "[::1", "[::1]x", "192.0.2.1", "")
+    origins = ("http://ric.example", "null", "http://127.0.0.1:1", f"http://{own}.example", f"https://{own}", "")
+    for name, value in [("Host", host) for host in hosts] + [("Origin", origin) for origin in origins]:
+        for method, query in (("GET", ""), ("DELETE", "?force=true")):
+            assert name in problem(ric.http(method, f"/v1/nodes/{node.name}{query}", None, {name: value}), 403).detail
+    assert b" 403 " in status_line(ric, b"GET /v1/nodes HTTP/1.0\r\nHost: localhost\r\nhost: ric.example\r\n\r\n")
+
+    for host in (own, "LocalHost", "localhost:9000", "[::1]:9000", "127.0.0.2"):
+        headers = {"Host": host, "Origin": f"http://{host}"}
+        assert ric.http("GET", f"/v1/nodes/{node.name}", None, headers).json.state == "connected"
+
+
+@pytest.mark.settings({"api.address": "0.0.0.0"})
+def test_beyond_loopback_it_only_reads(ric, node):
+    for method, rest in (("POST", "/reset"), ("DELETE", "?force=true")):
+        assert "api.address" in problem(ric.http(method, f"/v1/nodes/{node.name}{rest}"), 403).detail
+    assert ric.http("GET", f"/v1/nodes/{node.name}", None, {"Host": "ric.example"}).json.state == "connected"
+    ric.settle(node)

@@ -10,6 +10,7 @@ from datetime import datetime
 
 import pytest
 
+from support.e2ap import items
 from support.node import KPM, actions_of, gnb
 from support.waiting import PATIENCE, wait_for
 
@@ -94,7 +95,7 @@ def test_a_bad_command_line_is_explained(idle_ric, arguments, words):
     assert words in done.stderr and done.stdout == ""
 
 
-@pytest.mark.parametrize("arguments", [("nodes",), ("node", "a"), ("reset", "a"), ("audit", "a"), (*SUBSCRIBE, *REPORT)])
+@pytest.mark.parametrize("arguments", [("nodes",), ("node", "a"), ("reset", "a"), (*SUBSCRIBE, *REPORT)])
 def test_no_ric_is_exit_code_3(idle_ric, arguments):
     done = idle_ric.lyric(*arguments, status=3)
     assert "lyric up" in done.stderr and done.stdout == ""
@@ -124,6 +125,7 @@ def test_nodes_as_a_table_and_as_json(ric):
     assert [[row[heading] for heading in ("NAME", "STATE", "ID", "UNIT", "FUNCTIONS")] for row in rows] == [
         ["gnb_001_001_000001", "connected", "1", "-", "2,3"],
         ["gnbd_001_001_00019b_c", "connected", "411", "12", "2,3"]]
+    assert [row["PROFILE"] for row in rows] == ["standard"] * 2
 
 
 def test_nodes_follows_the_pages(ric):
@@ -206,3 +208,108 @@ def test_subscribe_fails_for_what_does_not_exist(ric, node):
     mistyped = ric.lyric("subscribe", "--node", node.name + "0", *SUBSCRIBE[3:], *REPORT, status=1)
     assert f"did you mean {node.name}?" in mistyped.stderr
     assert "function 9" in ric.lyric(*SUBSCRIBE[:4], 9, *SUBSCRIBE[5:], *REPORT, status=1).stderr
+
+
+def started(ric, *arguments):
+    return ric.spawn(arguments[0], "bin/lyric", *arguments, stdout=subprocess.PIPE)
+
+
+def output_of(process, status=0):
+    """Its lines, with single spaces."""
+    assert process.wait() == status, process.log
+    return [" ".join(line.decode().split()) for line in process.popen.stdout]
+
+
+def reply(node, request, answer, ies=None):
+    message = node.expect(request)
+    node.send(answer, {"TransactionID": message["TransactionID"]} | (ies or {}))
+    return message
+
+
+def test_node_as_a_page_and_as_json(ric):
+    du = ric.node(gnb(411, du=12))
+    assert json.loads(ric.lyric("node", "--json", du.name).stdout) == ric.show(du)
+    lines = output_of(started(ric, "node", du.name))
+    assert {f"Name {du.name}", "State connected", "ID 411", "ID bits 22", "Unit 12", "Profile standard",
+            "Overloaded no", f"127.0.0.1:{du.link.local_port} 127.0.0.1:{ric.settings['e2.port']} 4 both",
+            "2 1 1.3.6.1.4.1.53148.1.1.2.2", 'ng {"e2nodeComponentInterfaceTypeNG":{"amf-name":"amf1"}}'} <= set(lines)
+
+
+@pytest.mark.parametrize("command", ["node", *PROCEDURES])
+def test_an_unknown_node_is_exit_code_4(ric, node, command):
+    more = ("--remove", "::1") if command == "connection-update" else ()
+    done = ric.lyric(command, f"{node.name}0", *more, status=4)
+    assert f"did you mean {node.name}?" in done.stderr and done.stdout == ""
+
+
+def test_reset(ric, node):
+    process = started(ric, "reset", "--cause", "hardware-failure", node.name)
+    request = node.expect("ResetRequest")
+    assert request["Cause"] == {"misc": "hardware-failure"}
+    ric.lyric("reset", node.name, status=5)
+    node.send("ResetResponse", {"TransactionID": request["TransactionID"]})
+    assert output_of(process) == [f"{node.name} is reset"]
+    assert "cause" in ric.lyric("reset", node.name, "--cause", "boredom", status=2).stderr
+
+
+@pytest.mark.settings({"timers.global_ms": 100})
+def test_a_silent_node_is_exit_code_6(ric, node):
+    assert node.name in ric.lyric("service-query", node.name, status=6).stderr
+
+
+def test_an_interrupted_procedure_is_a_failure(ric, node):
+    process = started(ric, "reset", node.name)
+    node.expect("ResetRequest")
+    process.send_signal(signal.SIGINT)
+    assert output_of(process, 1) == [] and "interrupted" in process.log
+
+
+def test_remove(ric, node):
+    process = started(ric, "remove", node.name, "--json")
+    reply(node, "E2RemovalRequest", "E2RemovalFailure", {"Cause": {"misc": "hardware-failure"}})
+    assert json.loads("".join(output_of(process, 1)))["cause"] == {"group": "misc", "name": "hardware-failure"}
+    assert "hardware-failure" in process.log
+    assert ric.lyric("remove", node.name, "--force").stdout == f"{node.name} is removed\n"
+    assert ric.nodes() == {}
+
+
+def test_service_query(ric, node):
+    process = started(ric, "service-query", node.name)
+    deleted = [{"ranFunctionID": KPM, "ranFunctionRevision": 1}]
+    reply(node, "RICserviceQuery", "RICserviceUpdate", {"RANfunctionsDeleted": deleted})
+    assert output_of(process) == ["ID REVISION OID", "3 1 1.3.6.1.4.1.53148.1.1.2.3"]
+
+
+def test_connection_update(ric, node):
+    process = started(ric, "connection-update", node.name, "--add", "127.0.0.1:258,ric-service", "--add", "[::1]:259",
+                      "--modify", "127.0.0.2,support-function", "--remove", "::1")
+    request = node.expect("E2connectionUpdate")
+    sent = [item for ie in (44, 45, 46) for item in items(request[ie])]
+    assert [(item["tnlInformation"]["tnlAddress"]["value"].lstrip("0"), item["tnlInformation"].get("tnlPort"),
+             item.get("tnlUsage")) for item in sent] == [
+        ("7F000001", "0102", "ric-service"), ("1", "0103", "both"), ("7F000002", None, "support-function"),
+        ("1", None, None)]
+    failed = {"tnlInformation": sent[1]["tnlInformation"], "cause": {"transport": "unspecified"}}
+    node.send("E2connectionUpdateAcknowledge", {"TransactionID": request["TransactionID"],
+                                                "E2connectionSetup": sent[:1], "E2connectionSetupFailed": [failed]})
+    assert output_of(process, 1)[2:] == ["Set up:", "ADDRESS PORT USAGE", "127.0.0.1 258 ric-service", "",
+                                         "Failed:", "ADDRESS PORT CAUSE", "::1 259 unspecified"]
+
+
+def test_audit(ric, node):
+    process = started(ric, "audit", node.name)
+    request = node.expect("RICsubscriptionAuditRequest")
+    node.send("RICsubscriptionAuditResponse", {"RICrequestID": request["RICrequestID"]})
+    assert output_of(process) == ["Confirmed 0", "Made again 0", "Orphans deleted 0"]
+
+
+def test_load(ric, node):
+    for options, registration, function in ((("--period", 500, "--function", 2), "start", 2),
+                                            (("--add", "--function", 3), "add", 3), (("--stop",), "stop", None)):
+        process = started(ric, "load", node.name, *options)
+        request = node.expect("RICserviceLoadStatusRequest")
+        assert request["RegistrationRequest"] == registration
+        assert registration != "start" or request["ReportingPeriodicity"] == "ms500"
+        confirmed = function and [{"ranFunctionID": item["ranFunctionID"]} for item in items(request[111])]
+        node.send("RICserviceLoadStatusResponse", {117: request[117], 105: 1, 109: confirmed})
+        assert output_of(process)[1:] == ([f"Functions {function}"] if function else [])
