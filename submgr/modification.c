@@ -29,6 +29,8 @@ static bool is_expressible(const subscription *sub, const bus_spec *next)
                      (held->has_ric_action_definition && !wanted->has_ric_action_definition) ||
                      (held->has_ric_subsequent_action && !wanted->has_ric_subsequent_action)))
             return false;
+        if (!held && !wanted->has_ric_action_definition) /* mandatory in an added action */
+            return false;
         keeps_one |= held != NULL;
     }
     return keeps_one && asn_equal(&bus_spec_type, &rest, &sub->spec);
