@@ -27,7 +27,7 @@ static bool read_binary(const uint8_t *at, const uint8_t *end, double *value)
         exponent_size = *at++;
     if (!base_bits || !exponent_size || exponent_size >= end - at)
         return false;
-    int64_t exponent = (int8_t)*at++;
+    int64_t exponent = (*at++ ^ 0x80) - 0x80; /* two's complement */
     while (--exponent_size)
         exponent = clamp_exponent(exponent * 256 + *at++);
     exponent = exponent * base_bits + (head >> 2 & 3);

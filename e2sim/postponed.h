@@ -6,6 +6,6 @@
 enum { MAX_POSTPONED = 1024 };
 
 /* Refuses when the node holds the most. */
-verdict postpone(sim_link *link, const e2ap_pdu *request, uint64_t delay_ms);
+verdict postpone(sim_link *link, const e2ap_pdu *pdu, uint64_t delay_ms);
 /* Those that came on the link, or those of the RIC services if it is NULL. */
 void postponed_drop(sim_node *node, const sim_link *link);

@@ -164,9 +164,9 @@ static void choose_address(char address[SETTING_TEXT_SIZE])
     struct in6_addr ipv6;
     address[strcspn(address, ", ")] = '\0';
     if (strcmp(address, "0.0.0.0") == 0)
-        strcpy(address, "127.0.0.1");
+        memcpy(address, "127.0.0.1", sizeof "127.0.0.1");
     else if (inet_pton(AF_INET6, address, &ipv6) == 1 && IN6_IS_ADDR_UNSPECIFIED(&ipv6))
-        strcpy(address, "::1");
+        memcpy(address, "::1", sizeof "::1");
 }
 
 bool scenario_read(int argc, char **argv, scenario *wanted, problem *why)

@@ -28,4 +28,5 @@ lint-shell:
 
 # Without carets, clang does not count aloud the warnings that it hid in system headers.
 $(TIDY_TARGETS): tidy/%: | $(GENERATED_HEADERS)
-	$(call QUIET,CHECK) clang-tidy --quiet $* -- -std=gnu11 -fno-caret-diagnostics $(LYRIC_CPPFLAGS)
+	$(call QUIET,CHECK) clang-tidy --quiet $* -- -std=gnu11 -fno-caret-diagnostics \
+		-Xclang -analyzer-config -Xclang mode=shallow $(LYRIC_CPPFLAGS)

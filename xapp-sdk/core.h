@@ -99,7 +99,7 @@ void nodes_on_synced(lyric_xapp *app);
 /* A node is of use only with its e2term in reach. */
 void nodes_review(lyric_xapp *app);
 void nodes_free(lyric_xapp *app);
-lyric_status nodes_check_target(const lyric_xapp *app, const char *node, uint32_t function_id);
+lyric_status nodes_check_target(const lyric_xapp *app, const char *name, uint32_t function_id);
 
 /* ---- watch.c ---- */
 
@@ -229,5 +229,5 @@ void deliver_term_lost(lyric_xapp *app);
 void providers_restate(lyric_xapp *app);
 void providers_free(lyric_xapp *app);
 void assistance_on_plea(lyric_xapp *app, const bus_plea *given);
-void assistance_on_end(lyric_xapp *app, const bus_plea_end *end);
+void assistance_on_end(lyric_xapp *app, const bus_plea_end *given);
 void assistance_on_term_lost(lyric_xapp *app);

@@ -358,6 +358,6 @@ char *lyric_ue_text(const lyric_ue *ue, char text[LYRIC_UE_TEXT_SIZE])
     case LYRIC_UE_ENB:
         return id_text("mme-s1ap", ue->core_id, text);
     default:
-        return strcpy(text, "unknown");
+        return memcpy(text, "unknown", sizeof "unknown");
     }
 }

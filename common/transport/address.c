@@ -87,7 +87,7 @@ socklen_t address_size(const ip_address *address)
 
 bool address_equal(const ip_address *a, const ip_address *b)
 {
-    return memcmp(a, b, sizeof *a) == 0;
+    return memcmp(&a->v6, &b->v6, sizeof a->v6) == 0;
 }
 
 bool address_is_wildcard(const ip_address *address)

@@ -206,7 +206,8 @@ static bool bundle(outgoing_packet *last, const packet_path *path, const uint8_t
     uint8_t leading_chunk = last->bytes[HEADER_SIZE];
     if (packet[HEADER_SIZE] != SCTP_DATA || (leading_chunk != SCTP_DATA && leading_chunk != SCTP_SELECTIVE_ACK) ||
         last->size % 4 != 0 || last->size + size - HEADER_SIZE > limit ||
-        old->verification_tag != new->verification_tag || memcmp(&last->path, path, sizeof *path) != 0)
+        old->verification_tag != new->verification_tag ||
+        memcmp((const char *)&last->path, (const char *)path, sizeof *path) != 0)
         return false;
     memcpy(last->bytes + last->size, packet + HEADER_SIZE, size - HEADER_SIZE);
     /* A peer acknowledges every second packet, and this one may hold a whole congestion window. */

@@ -18,7 +18,7 @@ static bool is_named_kpm(const lyric_function *function)
 {
     static const char name[] = "ORAN-E2SM-KPM";
     size_t start = function->definition.size < 2 * sizeof name ? function->definition.size : 2 * sizeof name;
-    return strncmp(function->oid, O_RAN_OID, strlen(O_RAN_OID)) && start &&
+    return strncmp(function->oid, O_RAN_OID, strlen(O_RAN_OID)) != 0 && start &&
            memmem(function->definition.data, start, name, strlen(name));
 }
 

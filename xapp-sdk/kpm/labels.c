@@ -87,7 +87,7 @@ const char *kpm_label_text(asn_arena *arena, const char *before, const kpm_measu
     }
     if (size == start)
         return before;
-    memcpy(text, before, start);
+    memcpy(text, before, start); // NOLINT(bugprone-not-null-terminated-result): the labels that follow end it
     return asn_arena_copy(arena, text, size + 1);
 }
 

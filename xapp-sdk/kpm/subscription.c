@@ -218,7 +218,7 @@ static bool same_bytes(const asn_buffer *a, const asn_buffer *b)
 static feed *find_feed(const subscription *self, const char *node)
 {
     feed *it = self->feeds;
-    while (it && strcmp(it->node, node))
+    while (it && strcmp(it->node, node) != 0)
         it = it->next;
     return it;
 }

@@ -142,7 +142,7 @@ static void a_full_list_of_findings_keeps_what_matters(void **state)
 {
     (void)state;
     pdu.findings = (asn_findings){0};
-    for (uint16_t id = 0; id < 2 * ASN_MAX_FINDINGS; id++)
+    for (int id = 0; id < 2 * ASN_MAX_FINDINGS; id++)
         asn_findings_add(&pdu.findings, (asn_finding){id / 2, ASN_IGNORE, ASN_NOT_UNDERSTOOD});
     assert_true(pdu.findings.count == ASN_MAX_FINDINGS && !pdu.findings.overflowed);
     for (uint16_t id = 100; id < 200; id++)
