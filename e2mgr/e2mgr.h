@@ -25,6 +25,7 @@ typedef struct {
     bool stopped;    /* a report that was still on its way does not count */
     int64_t updated_us;
     bus_loads functions;
+    uint64_t *reported_ms; /* of each */
     asn_arena memory;
     bool overloaded;
     timer expiry;
@@ -105,6 +106,7 @@ struct transaction {
     e2ap_pdu request;
     asn_arena memory;     /* of the request */
     admin_request *asker; /* NULL if the RIC started it by itself */
+    bool is_answered;
     timer deadline;
     transaction *prev, *next;
 };
@@ -127,6 +129,7 @@ void setup_on_request(e2mgr *manager, arrival *in);
 void reset_command(node *known, admin_request *request);
 void reset_on_request(node *known, arrival *in);
 void reset_on_response(node *known, arrival *in);
+void reset_on_new_epoch(node *known);
 
 void removal_command(node *known, admin_request *request);
 void removal_on_request(node *known, arrival *in);

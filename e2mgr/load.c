@@ -79,12 +79,20 @@ void load_on_update(node *known, arrival *in)
         return;
     bus_loads merged = {0};
     ARENA_LIST(in->arena, merged, load->functions.count + update->ran_function_load_list.count);
-    ASN_EACH (item, update->ran_function_load_list)
+    uint64_t now = known->manager->clock->now_ms();
+    uint64_t reported_ms[2 * MAX_FUNCTIONS];
+    ASN_EACH (item, update->ran_function_load_list) {
+        reported_ms[merged.count] = now;
         merged.items[merged.count++] = *item;
-    ASN_EACH (item, load->functions)
-        if (!names_function(&update->ran_function_load_list, item->ran_function_id) &&
-            has_function(known, item->ran_function_id))
-            merged.items[merged.count++] = *item;
+    }
+    for (size_t i = 0; i < load->functions.count && merged.count < COUNT_OF(reported_ms); i++) {
+        int64_t function = load->functions.items[i].ran_function_id;
+        if (now - load->reported_ms[i] < (uint64_t)known->manager->config->timers.load_ms &&
+            !names_function(&update->ran_function_load_list, function) && has_function(known, function)) {
+            reported_ms[merged.count] = load->reported_ms[i];
+            merged.items[merged.count++] = load->functions.items[i];
+        }
+    }
     asn_arena earlier = load->memory;
     load->memory = (asn_arena){0};
     keep_value(&bus_loads_type, &merged, &load->memory, &load->functions);
@@ -94,6 +102,7 @@ void load_on_update(node *known, arrival *in)
         keep_value(&bus_loads_type, &merged, &load->memory, &load->functions);
     }
     asn_arena_free(&earlier);
+    load->reported_ms = must(asn_arena_copy(&load->memory, reported_ms, merged.count * sizeof *reported_ms));
 
     load->updated_us = unix_microseconds();
     if (!update->missing_e2_node_load_measurement_id && !load->once)

@@ -159,6 +159,7 @@ void node_on_up(term_link *term, const bus_node_up *up, void *user)
         node_push_context(known);
     if (known->starts_afresh && known->epoch == known->last_epoch) {
         known->starts_afresh = false;
+        reset_on_new_epoch(known);
         if (profile_is_latest(&profile))
             load_start_unasked(known);
     }

@@ -42,6 +42,14 @@ void reset_on_response(node *known, arrival *in)
     log_info(known->name, "has been reset");
     transaction *open = transaction_take_answer(known, in);
     if (open)
-        transaction_end(open, OUTCOME_OK, NULL);
+        open->is_answered = true;
     start_epoch(known, in);
+}
+
+/* Only now would a control get through. */
+void reset_on_new_epoch(node *known)
+{
+    transaction *open = transaction_find(known, E2AP_PROCEDURE_RESET);
+    if (open && open->is_answered)
+        transaction_end(open, OUTCOME_OK, NULL);
 }

@@ -78,7 +78,9 @@ void setup_on_request(e2mgr *manager, arrival *in)
     node *known = node_find_identity(manager, &request->global_e2_node_id);
     char name[NAME_SIZE];
     if (text_matches(manager->config->e2.refuse, known ? known->name : node_name(&identity, name))) {
-        turn_away(manager->config, in, CAUSE_MISC(OM_INTERVENTION), "its name is in e2.refuse");
+        problem reason;
+        fail(&reason, "%s is in e2.refuse", known ? known->name : name);
+        turn_away(manager->config, in, CAUSE_MISC(OM_INTERVENTION), reason.text);
         return;
     }
     if (!known && HASH_COUNT(manager->nodes) >= (size_t)manager->config->e2.max_nodes) {

@@ -137,6 +137,7 @@ void assistance_answer(e2term *term, const channel *xapp, const bus_assist *answ
     }
     bool fits = answer->header.size + answer->outcome.size <= (size_t)term->config->e2.max_message;
     if (!fits || node_send_pdu(open->node, &pdu) != TRANSPORT_SENT) {
+        send_failure(open, CAUSE_SERVICE(RIC_RESOURCE_LIMIT));
         end_early(open, OUTCOME(BUS_STATUS_BUSY, NULL,
                                 "%s cannot take the answer: see e2.send_queue and e2.max_message", open->node->name));
         return;

@@ -172,6 +172,8 @@ extern const link_events manager_events;
 /* False if there is no room, and it has been refused. */
 bool manager_forward(manager *owner, const inbound *in);
 void managers_forget(peer *remote);
+/* What one association of a node has brought is answered on another. */
+void managers_hand_over(peer *from, peer *to);
 
 /* ---- indication.c ---- */
 
@@ -210,7 +212,7 @@ typedef struct {
 void request_start(e2term *term, channel *xapp, const request_kind *kind, const bus_target *target, e2ap_pdu *pdu,
                    int64_t timeout_ms);
 void request_take_answer(const inbound *in);
-bool request_is_open(const node *known, uint16_t id);
+bool request_is_named(const inbound *in);
 /* `event` completes "the node ... before it answered". */
 void requests_abort(node *known, const char *event);
 

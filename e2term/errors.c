@@ -109,6 +109,15 @@ static bool response_has_diagnostics(const e2ap_pdu *pdu)
     return response && asn_ie_by_id(e2ap_messages[response].type, E2AP_IE_CRITICALITY_DIAGNOSTICS);
 }
 
+static bool reject(inbound *in, e2ap_cause cause, const problem *fault)
+{
+    if (is_answer(&in->pdu))
+        log_warning(peer_name(in->from), "%s is malformed: %s", pdu_name(&in->pdu), fault->text);
+    else
+        errors_refuse(in, cause, fault->text);
+    return pass_as_faulty(in, fault);
+}
+
 /* 10.3.4.2, 10.3.5 and 10.3.6 */
 static bool admit_findings(inbound *in, problem *fault)
 {
@@ -120,15 +129,10 @@ static bool admit_findings(inbound *in, problem *fault)
             continue;
         }
         fail(fault, "IE %u is %s", finding->id, asn_problem_name(finding->problem));
-        if (is_answer(&in->pdu))
-            log_warning(peer_name(in->from), "%s is malformed: %s", pdu_name(&in->pdu), fault->text);
-        else
-            errors_refuse(in,
-                          finding_is_reported(finding)
-                              ? CAUSE_PROTOCOL(ABSTRACT_SYNTAX_ERROR_REJECT)
-                              : CAUSE_PROTOCOL(ABSTRACT_SYNTAX_ERROR_FALSELY_CONSTRUCTED_MESSAGE),
-                          fault->text);
-        return pass_as_faulty(in, fault);
+        return reject(in,
+                      finding_is_reported(finding) ? CAUSE_PROTOCOL(ABSTRACT_SYNTAX_ERROR_REJECT)
+                                                   : CAUSE_PROTOCOL(ABSTRACT_SYNTAX_ERROR_FALSELY_CONSTRUCTED_MESSAGE),
+                      fault);
     }
     if (notify && !response_has_diagnostics(&in->pdu))
         indicate(in, CAUSE_PROTOCOL(ABSTRACT_SYNTAX_ERROR_IGNORE_AND_NOTIFY));
@@ -139,6 +143,11 @@ bool errors_admit(inbound *in, const char *undecodable, problem *fault)
 {
     if (undecodable)
         return admit_undecodable(in, undecodable, fault);
+    if (in->pdu.kind && in->from->term->config->e2.strict &&
+        in->pdu.criticality != e2ap_messages[in->pdu.kind].criticality) {
+        fail(fault, "the procedure has the wrong criticality");
+        return reject(in, CAUSE_PROTOCOL(ABSTRACT_SYNTAX_ERROR_FALSELY_CONSTRUCTED_MESSAGE), fault);
+    }
     if (in->pdu.kind)
         return admit_findings(in, fault);
     reject_unknown(in);

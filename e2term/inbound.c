@@ -3,6 +3,9 @@
 #include "common/cause.h"
 #include "e2term/e2term.h"
 
+typedef void handler(const inbound *in);
+static handler *handler_of(e2ap_message_kind kind);
+
 static void to_e2mgr(const inbound *in)
 {
     manager_forward(&in->from->term->e2mgr, in);
@@ -20,9 +23,8 @@ static void to_xapps(const inbound *in)
 
 static bool is_of_submgr(int64_t procedure)
 {
-    return procedure == E2AP_PROCEDURE_RIC_SUBSCRIPTION_MODIFICATION ||
-           procedure == E2AP_PROCEDURE_RIC_SUBSCRIPTION_AUDIT ||
-           procedure == E2AP_PROCEDURE_RIC_SUBSCRIPTION_STATE_CONTROL;
+    e2ap_message_kind response = e2ap_kind_of(procedure, ASN_SUCCESSFUL);
+    return response && handler_of(response) == to_submgr;
 }
 
 /* It ends the request that it names. */
@@ -39,7 +41,7 @@ static void take_error_indication(const inbound *in)
     const e2ap_criticality_diagnostics *diagnostics = &error->criticality_diagnostics;
     bool names_procedure = error->has_criticality_diagnostics && diagnostics->has_procedure_code;
     uint16_t id = pdu_request_number(&in->pdu);
-    if (request_is_open(in->from->node, id))
+    if (request_is_named(in))
         request_take_answer(in);
     else if (id || error->has_ric_request_id || (names_procedure && is_of_submgr(diagnostics->procedure_code)))
         to_submgr(in);
@@ -54,7 +56,7 @@ static void take_removal_request(const inbound *in)
 }
 
 /* Messages that only a RIC sends have no entry. */
-static void (*const handlers[E2AP_MESSAGE_KINDS])(const inbound *in) = {
+static handler *const handlers[E2AP_MESSAGE_KINDS] = {
     [E2AP_RIC_INDICATION] = to_xapps,
     [E2AP_RIC_CONTROL_ACKNOWLEDGE] = request_take_answer,
     [E2AP_RIC_CONTROL_FAILURE] = request_take_answer,
@@ -92,6 +94,11 @@ static void (*const handlers[E2AP_MESSAGE_KINDS])(const inbound *in) = {
     [E2AP_RIC_SUBSCRIPTION_STATE_CONTROL_FAILURE] = to_submgr,
 };
 
+static handler *handler_of(e2ap_message_kind kind)
+{
+    return handlers[kind];
+}
+
 /* Clause 8.3.1.4. */
 static bool may_come_first(e2ap_message_kind kind)
 {
@@ -119,7 +126,7 @@ void inbound_handle(peer *from, asn_octets bytes)
     in.bytes = bytes;
     in.fault = NULL;
     bool decoded = version_decode(&from->version, &in.bytes, arena, &in.pdu, &error);
-    bool flawless = decoded && in.pdu.kind && !in.pdu.findings.count;
+    bool flawless = decoded && in.pdu.kind && !in.pdu.findings.count && !from->term->config->e2.strict;
     if (flawless || errors_admit(&in, decoded ? NULL : error.text, &fault))
         dispatch(&in);
     asn_arena_reset(arena);

@@ -37,6 +37,17 @@ void managers_forget(peer *remote)
         release(message);
 }
 
+void managers_hand_over(peer *from, peer *to)
+{
+    EACH_LISTED (message, from->holding)
+        message->from = to;
+    DL_CONCAT(to->holding, from->holding);
+    to->held_count += from->held_count;
+    to->held_bytes += from->held_bytes;
+    from->holding = NULL;
+    from->held_count = from->held_bytes = 0;
+}
+
 static bool has_room(const manager *owner, const peer *from)
 {
     return from->held_count < MAX_HELD_PER_PEER && owner->held_bytes < MAX_HELD_BYTES &&
@@ -48,11 +59,11 @@ bool manager_forward(manager *owner, const inbound *in)
     peer *from = in->from;
     /* A setup voids all before it. Above all, a node that repeats its request must not get two responses. */
     if (in->pdu.kind == E2AP_E2_SETUP_REQUEST) {
-        managers_forget(from);
         if (from->node) {
             node_lose_peer(from, "it has sent a new E2 Setup");
             peer_expect_setup(from);
         }
+        managers_forget(from);
     }
     if (!has_room(owner, from)) {
         errors_refuse(in, CAUSE_MISC(CONTROL_PROCESSING_OVERLOAD), "too many messages wait for a manager");
@@ -110,8 +121,9 @@ static void on_taken(manager *owner, const bus_taken *taken)
     if (effect->has_context && is_setup) {
         node_set_up(from, &effect->context);
     } else if (effect->has_context) {
-        if (!from->node && !node_join(from, effect->context.name)) {
-            log_warning(from->address, "closing the association: its node has gone, or has too many");
+        if (from->node ? !text_is(effect->context.name, from->node->name) : !node_join(from, effect->context.name)) {
+            log_warning(from->address,
+                        "closing the association: the node that it names is another, has gone, or has too many");
             peer_close(from, false, "");
             return;
         }

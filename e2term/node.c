@@ -28,7 +28,7 @@ void node_announce(const node *known, bus_link *link)
             .peer = text_of(remote->address),
             .local = text_of(address_text(association_local(remote->assoc), locals[count])),
             .streams = association_streams(remote->assoc),
-            .usage = remote->usage,
+            .usage = known->peers->next_of_node ? remote->usage : E2AP_TNL_USAGE_BOTH,
         };
     link_send(link, &(bus_message){.choice = BUS_MESSAGE_NODE_UP,
                                    .node_up = {known->context, {associations, count}, known->resetting}});
@@ -85,10 +85,12 @@ void node_lose_peer(peer *remote, const char *reason)
     if (!known)
         return;
     remove_peer(remote);
-    if (known->peers)
-        node_announce_all(known);
-    else
+    if (!known->peers) {
         forget(known, reason);
+        return;
+    }
+    managers_hand_over(remote, known->peers);
+    node_announce_all(known);
 }
 
 void node_close(node *known, bool gently, const char *reason)

@@ -60,8 +60,8 @@ void peer_close(peer *remote, bool gently, const char *reason)
 {
     remote->closing = true;
     timer_stop(remote->term->clock, &remote->setup_deadline);
-    managers_forget(remote);
     node_lose_peer(remote, reason);
+    managers_forget(remote);
     if (gently)
         association_close(remote->assoc);
     else

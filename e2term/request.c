@@ -22,9 +22,23 @@ static request *find(const node *known, uint16_t id)
     return open;
 }
 
-bool request_is_open(const node *known, uint16_t id)
+/* An Error Indication with only a procedure's code is about the oldest request of that procedure. */
+static request *named_by(const inbound *in)
 {
-    return find(known, id) != NULL;
+    const e2ap_error_indication *error = &in->pdu.error_indication;
+    uint16_t id = pdu_request_number(&in->pdu);
+    if (id || in->pdu.kind != E2AP_ERROR_INDICATION || error->has_ric_request_id ||
+        !error->has_criticality_diagnostics || !error->criticality_diagnostics.has_procedure_code)
+        return find(in->from->node, id);
+    EACH_HASHED (open, in->from->node->requests)
+        if (open->xapp && open->kind->procedure == error->criticality_diagnostics.procedure_code)
+            return open;
+    return NULL;
+}
+
+bool request_is_named(const inbound *in)
+{
+    return named_by(in) != NULL;
 }
 
 static void conclude(request *open, bus_result result)
@@ -146,7 +160,7 @@ void request_take_answer(const inbound *in)
     node *known = in->from->node;
     const e2ap_pdu *pdu = &in->pdu;
     problem wording;
-    request *open = find(known, pdu_request_number(pdu));
+    request *open = named_by(in);
     if (!open || !open->xapp || (pdu->kind != E2AP_ERROR_INDICATION && pdu->procedure_code != open->kind->procedure)) {
         /* The failure of a NoAck control ends here too. */
         bus_outcome outcome = pdu_outcome(&wording, pdu, in->fault, "it", "a request");

@@ -72,13 +72,20 @@ static bool delete_orphan(node *host, const e2ap_ric_subscription_audit_action_i
     return true;
 }
 
+static bool blames_node(const e2ap_cause *cause)
+{
+    return cause->choice == E2AP_CAUSE_PROTOCOL || cause->choice == E2AP_CAUSE_TRANSPORT ||
+           (cause->choice == E2AP_CAUSE_MISC && cause->misc != E2AP_CAUSE_MISC_UNSPECIFIED);
+}
+
 static void on_answer(instance *own, const arrival *in)
 {
     node *host = own->node;
     problem wording;
     bus_outcome outcome = pdu_outcome(&wording, &in->pdu, in->fault, host->name, "the audit");
     /* 8.2.2B.3: that is how a node says that it has none either. */
-    bool both_have_none = in->pdu.kind == E2AP_RIC_SUBSCRIPTION_AUDIT_FAILURE && !own->is_audited;
+    bool both_have_none =
+        in->pdu.kind == E2AP_RIC_SUBSCRIPTION_AUDIT_FAILURE && !own->is_audited && !blames_node(&outcome.cause);
     if (outcome.status && !both_have_none) {
         conclude(own, &outcome, NULL);
         return;

@@ -16,6 +16,9 @@ void delete_start(instance *entry)
     entry->state = INSTANCE_DELETING;
     store_instance(entry);
     instance_enqueue(entry, &deletion);
+    /* With one association, what is sent later cannot overtake it. */
+    if (entry->node->association_count > 1)
+        DL_APPEND2(entry->node->abandoned, entry, prev_abandoned, next_abandoned);
 }
 
 static void send_request(instance *entry)
@@ -36,13 +39,15 @@ static void report(instance *entry, const bus_outcome *outcome)
 
 static void on_timeout(instance *entry)
 {
-    const node *host = entry->node;
+    node *host = entry->node;
     report(entry, OUTCOME(BUS_STATUS_TIMEOUT, NULL, "%s did not answer the deletion within %lld ms", host->name,
                           (long long)host->manager->config->timers.delete_ms));
     if (entry->deletions < MAX_DELETIONS)
         instance_enqueue(entry, &deletion);
     else
         instance_retire(entry);
+    if (host->association_count > 1)
+        node_drive(host);
 }
 
 static void on_answer(instance *entry, const arrival *in)
@@ -56,10 +61,13 @@ static void on_answer(instance *entry, const arrival *in)
         asker_answer(entry->node->manager, &entry->leaver, &outcome);
     else
         report(entry, &outcome);
+    node *host = entry->node;
     if (is_gone && !entry->timed_out)
         instance_remove(entry);
     else
         instance_retire(entry);
+    if (host->association_count > 1)
+        node_drive(host);
 }
 
 const procedure deletion = {E2AP_PROCEDURE_RIC_SUBSCRIPTION_DELETE, offsetof(settings, timers.delete_ms), send_request,

@@ -22,6 +22,9 @@ bool instance_has_admitted(const instance *entry, int64_t action)
 void instance_set_admissions(instance *entry, const bus_admissions *admissions)
 {
     keep_value(&bus_admissions_type, admissions, &entry->admissions_memory, &entry->admissions);
+    for (int id = 0; id < ACTION_IDS; id++)
+        if (action_set_has(&entry->suspended, id) && !instance_has_admitted(entry, id))
+            action_set_put(&entry->suspended, id, false);
     entry->state = INSTANCE_ACTIVE;
     store_instance(entry);
 }
@@ -193,12 +196,20 @@ static instance *instance_named(const node *host, const e2ap_pdu *pdu)
     return id ? instance_find(host, id) : NULL;
 }
 
+static bool is_about(const e2ap_pdu *pdu, const procedure *running)
+{
+    if (pdu->kind != E2AP_ERROR_INDICATION)
+        return pdu->procedure_code == running->code;
+    const e2ap_criticality_diagnostics *diagnostics = e2ap_find_ie(pdu, E2AP_IE_CRITICALITY_DIAGNOSTICS);
+    return !diagnostics || !diagnostics->has_procedure_code || diagnostics->procedure_code == running->code;
+}
+
 void instances_take_answer(node *host, const arrival *in)
 {
     instance *entry = instance_named(host, &in->pdu);
     const procedure *running = entry && timer_running(&entry->deadline) ? entry->running : NULL;
     /* 8.2.1.3: once the timer has run out, a late answer must not revive the subscription. */
-    if (!running || (in->pdu.kind != E2AP_ERROR_INDICATION && in->pdu.procedure_code != running->code)) {
+    if (!running || !is_about(&in->pdu, running)) {
         log_info(host->name, "%s is not awaited", pdu_name(&in->pdu));
         return;
     }

@@ -115,19 +115,20 @@ static void stop_modifying(subscription *sub)
     subscription_set_spec(sub, &sub->spec);
 }
 
-/* What the node holds is unknown now, and is about to be deleted. */
-static void fall_back(instance *entry, const char *reason)
+static void fall_back(instance *entry, const char *reason, bool may_be_made)
 {
     subscription *sub = entry->subscription;
     log_info(entry->node->name, "%s; its subscriptions are replaced, not modified, from now on", reason);
     entry->node->lacks_modification = true;
     stop_modifying(sub);
+    if ((entry->is_doubtful = may_be_made))
+        subscription_unshare(sub);
     replacement_start(sub->wants, &sub->next_spec);
 }
 
 static void on_timeout(instance *entry)
 {
-    fall_back(entry, "did not answer a modification");
+    fall_back(entry, "did not answer a modification", true);
 }
 
 /* The three lists of failures have types of their own with the same members. */
@@ -200,7 +201,7 @@ static void on_answer(instance *entry, const arrival *in)
         stop_modifying(sub);
         asker_answer(entry->node->manager, &sub->wants->modifier, &outcome);
     } else if (outcome.status || !take_response(sub, &in->pdu.ric_subscription_modification_response)) {
-        fall_back(entry, "could not take a modification");
+        fall_back(entry, "could not take a modification", in->pdu.kind != E2AP_ERROR_INDICATION);
     }
 }
 
@@ -271,7 +272,7 @@ void modifications_abort(node *host, const bus_outcome *why)
     EACH_LISTED (sub, host->subscriptions)
         EACH_LISTED (wish, sub->wants) {
             if (wish->stands_for) {
-                asker_answer(host->manager, &wish->stands_for->modifier, why);
+                replacement_fail(wish, why);
                 want_remove(wish, NULL);
             } else if (wish->modifier.request && !wish->stand_in) {
                 asker_answer(host->manager, &wish->modifier, why);

@@ -111,6 +111,7 @@ void node_on_up(term_link *term, const bus_node_up *up, void *user)
         enter_epoch(host, up->context.epoch, "was reset");
     host->term = term;
     host->resetting = up->resetting;
+    host->association_count = up->associations.count;
     keep_value(&bus_context_type, &up->context, &host->context_memory, &host->context);
     if (resumes)
         resume(host);

@@ -38,3 +38,21 @@ void replacement_finish(want *stand_in)
     want_tell(wish, BUS_PHASE_ACTIVE, OUTCOME_OK);
     subscription_wants_changed(left, NULL);
 }
+
+static void on_doubt(timer *doubt)
+{
+    subscription *sub = CONTAINER_OF(doubt, subscription, doubt);
+    if (sub->instance && sub->instance->is_doubtful) {
+        subscription_set_spec(sub, &sub->spec);
+        subscription_renew(
+            sub, OUTCOME(BUS_STATUS_BAD_ANSWER, NULL, "%s may have changed it, so it is made again", sub->node->name));
+    }
+}
+
+void replacement_fail(want *stand_in, const bus_outcome *why)
+{
+    subscription *kept = stand_in->stands_for->subscription;
+    asker_answer(stand_in->owner->manager, &stand_in->stands_for->modifier, why);
+    /* Not from here, since the caller may be going through the node's subscriptions. */
+    timer_start(stand_in->owner->manager->clock, &kept->doubt, 0, on_doubt);
+}

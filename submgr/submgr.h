@@ -26,6 +26,7 @@ typedef struct subscription subscription;
 typedef struct instance instance;
 typedef struct node node;
 typedef struct proposal proposal;
+typedef struct obituary obituary;
 
 enum { MAX_ACTIONS = 16 };
 
@@ -43,6 +44,7 @@ struct xapp {
     bus_link *link; /* NULL while its lease runs */
     timer lease;
     want *wants;
+    obituary *obituaries; /* of wants that ended while it had no link */
     UT_hash_handle hh;
 };
 
@@ -73,7 +75,7 @@ struct subscription {
     instance *instance;
     bus_spec next_spec; /* while it is being modified in place */
     proposal *proposal;
-    timer end;
+    timer end, doubt;
 
     unsigned failures; /* in a row, which lengthen the wait */
     unsigned crashes;  /* times in a row that the node went down soon after getting it */
@@ -120,6 +122,7 @@ struct instance {
     action_set suspended;             /* what may be, at the node */
     action_set to_suspend, to_resume; /* of the State Control in flight */
     bool refuses_suspension;
+    bool is_doubtful; /* the node may have made a modification that it did not confirm */
     bool is_audited;
 
     timer deadline;   /* runs while its request is in flight */
@@ -143,6 +146,7 @@ struct node {
     int64_t epoch;   /* of its instances; 0 if it is known to be down */
     bus_context context;
     asn_arena context_memory;
+    size_t association_count;
     bool resetting;
     bool lacks_modification; /* as it has shown in this epoch */
 
@@ -151,7 +155,7 @@ struct node {
     uint16_t last_id;
     instance *outbox; /* waiting for a place among those in flight */
     size_t in_flight;
-    instance *abandoned; /* given up while their Subscription Request is in flight */
+    instance *abandoned; /* given up, with a request under way that a twin must not overtake */
     instance *retired;
     size_t retired_count;
     timer tidy, next_audit;
@@ -196,8 +200,9 @@ void want_on_withdrawn(xapp *app, const bus_unwant *withdrawn);
 /* `leaver`, which may be NULL, is answered when the node has let go. */
 void want_remove(want *wish, const asker *leaver);
 void want_tell(want *wish, bus_phase phase, const bus_outcome *outcome);
+void obituaries_free(xapp *app);
 /* Tells the xApp what the want now is. */
-void want_restate(const want *wish);
+void want_restate(want *wish);
 /* The want that an xApp asks to change. NULL if it cannot be changed now, which the xApp has then been told. */
 want *want_to_change(xapp *app, int64_t handle, asker *waiting);
 bus_outcome want_check_spec(problem *wording, submgr *manager, const bus_spec *spec);
@@ -275,6 +280,7 @@ void modifications_abort(node *host, const bus_outcome *why);
 /* Moves a want to another subscription, once that is active. */
 void replacement_start(want *wish, const bus_spec *spec);
 void replacement_finish(want *stand_in);
+void replacement_fail(want *stand_in, const bus_outcome *why);
 
 void proposal_on_required(node *host, arrival *in);
 void proposal_on_decision(xapp *app, const bus_decision *decision);

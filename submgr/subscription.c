@@ -103,6 +103,7 @@ void subscription_free(subscription *sub)
     timer_stop(manager->clock, &sub->retry);
     timer_stop(manager->clock, &sub->node_wait);
     timer_stop(manager->clock, &sub->end);
+    timer_stop(manager->clock, &sub->doubt);
     proposal_drop(sub);
     if (sub->instance)
         sub->instance->subscription = NULL;

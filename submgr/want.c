@@ -5,6 +5,21 @@
 /* What a Subscription Request takes beyond its spec's encoding, at most. */
 enum { ENVELOPE_SIZE = 64 };
 
+struct obituary {
+    bus_want_state state;
+    asn_arena memory;
+    obituary *next;
+};
+
+void obituaries_free(xapp *app)
+{
+    EACH_LISTED (note, app->obituaries) {
+        asn_arena_free(&note->memory);
+        free(note);
+    }
+    app->obituaries = NULL;
+}
+
 want *want_find(const xapp *app, int64_t handle)
 {
     want *wish;
@@ -57,9 +72,9 @@ void want_tell(want *wish, bus_phase phase, const bus_outcome *outcome)
         if (phase == BUS_PHASE_ACTIVE)
             replacement_finish(wish);
         else if (phase == BUS_PHASE_ENDED)
-            asker_answer(wish->owner->manager, &wish->stands_for->modifier,
-                         outcome->status ? outcome
-                                         : OUTCOME(BUS_STATUS_CANCELLED, NULL, "the new subscription has ended"));
+            replacement_fail(wish, outcome->status
+                                       ? outcome
+                                       : OUTCOME(BUS_STATUS_CANCELLED, NULL, "the new subscription has ended"));
         return;
     }
     bus_want_state state = {.handle = wish->handle, .phase = phase, .outcome = *outcome};
@@ -67,11 +82,26 @@ void want_tell(want *wish, bus_phase phase, const bus_outcome *outcome)
         state.admissions = wish->subscription->instance->admissions;
         wish->established = true;
     }
+    if (phase == BUS_PHASE_ENDED && !wish->owner->link) {
+        obituary *note = NEW(obituary);
+        keep_value(&bus_want_state_type, &state, &note->memory, &note->state);
+        LL_PREPEND(wish->owner->obituaries, note);
+    }
     send_state(wish->owner, &state);
 }
 
-void want_restate(const want *wish)
+void want_restate(want *wish)
 {
+    /* An action that has gone must not come back suspended. */
+    action_set before = wish->suspended;
+    for (int id = 0; id < ACTION_IDS; id++)
+        if (action_set_has(&before, id) && !spec_action(&wish->subscription->spec, id))
+            action_set_put(&wish->suspended, id, false);
+    if (!wish->stands_for && !action_set_equal(&before, &wish->suspended)) {
+        store_want(wish);
+        if (wish->subscription->instance)
+            instance_send_route(wish->subscription->instance);
+    }
     bus_want now = {wish->handle, wish->subscription->spec, wish->established, action_set_octets(&wish->suspended)};
     if (!wish->stands_for)
         link_send(wish->owner->link, &(bus_message){.choice = BUS_MESSAGE_WANT, .want = now});
@@ -153,6 +183,12 @@ static want *admit(xapp *app, const bus_want *stated)
 
 void want_on_stated(xapp *app, const bus_want *stated)
 {
+    const obituary *note;
+    LL_SEARCH_SCALAR(app->obituaries, note, state.handle, stated->handle);
+    if (note) {
+        send_state(app, &note->state);
+        return;
+    }
     want *wish = want_find(app, stated->handle);
     /* Once it has been stated on this link, a difference means that our word of a change is on its way. */
     bool is_news = !wish || !wish->restated;

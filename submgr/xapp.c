@@ -33,6 +33,7 @@ void xapp_free(xapp *app)
 {
     EACH_HASHED (wish, app->wants)
         want_free(wish);
+    obituaries_free(app);
     timer_stop(app->manager->clock, &app->lease);
     HASH_DEL(app->manager->xapps, app);
     free(app);
@@ -129,6 +130,7 @@ static void on_message(bus_link *link, const bus_message *message, void *user)
         break;
     case BUS_MESSAGE_SYNCED:
         forget_unstated(app);
+        obituaries_free(app);
         break;
     case BUS_MESSAGE_GOODBYE:
         release(app, "it has closed");

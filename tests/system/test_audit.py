@@ -129,4 +129,4 @@ def test_an_audit_that_cannot_start_or_go_on_says_why(ric, node):
     ric.order(node, "audit").ends(409)
     node.link.abort()
     pending.ends(409)
-    ric.order(node, "audit").ends(409)
+    assert "is connected" in ric.order(node, "audit").ends(404).detail

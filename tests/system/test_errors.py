@@ -186,6 +186,13 @@ def test_strict_refuses_wrong_order_and_criticality(ric, ies):
     node.expect("E2setupResponse")
 
 
+@strict
+def test_strict_refuses_a_procedures_wrong_criticality(ric):
+    node = ric.connect()
+    node.send("E2setupRequest", SETUP, criticality="ignore")
+    expect(node, "E2setupFailure", FALSELY_CONSTRUCTED)
+
+
 @pytest.mark.parametrize("accepted", [True, pytest.param(False, marks=strict)])
 def test_indications_and_responses_out_of_order(node, xapp, accepted):
     subscription, request = xapp.subscribed(node)

@@ -203,7 +203,7 @@ def test_services_move_to_an_added_association_and_back(ric, sim, xapp):
     subscription = subscribed(xapp)
     assert held(sim).association == 2
     ric.order(GNB, "connection-update", remove=[endpoint(ric, "e2.more_ports")]).ends()
-    wait_for(lambda: len(usages(ric)) == 1, "one association")
+    wait_for(lambda: usages(ric) == ["both"], "one association")
     assert held(sim).association == 1
     assert fresh(subscription, 2) == {"01", "02"}
 
@@ -217,7 +217,7 @@ def test_a_node_outlives_its_first_association(ric, sim, xapp, how):
     sim.event("association-up", association=2)
     sim.do(f"association {how} 1")
     sim.event("association-down", association=1)
-    wait_for(lambda: len(usages(ric)) == 1, "one association")
+    wait_for(lambda: usages(ric) == ["both"], "one association")
     assert fresh(subscription, 2) == {"01", "02"}
     assert (held(sim).id, held(sim).association) == (before, 2)
     ric.order(GNB, "service-query").ends()

@@ -1,6 +1,7 @@
 """Orders of events in which a node could be left with a subscription too many."""
 
 import pytest
+from support.node import gnb
 from support.xapp import action
 
 
@@ -45,3 +46,36 @@ def test_a_new_setup_ends_the_old_epoch_even_while_e2mgr_is_away(ric, node, xapp
     node.expect("E2setupResponse")
     node.admit()
     subscription.event("restored")
+
+
+@pytest.mark.settings({"timers.modify_ms": 200})
+def test_a_subscription_that_the_node_may_have_modified_is_made_again(node, xapp):
+    subscription, old = xapp.subscribed(node)
+    change = xapp.call("modify", handle=subscription.handle, node=node, function_id=2, trigger="7F", actions=[action()])
+    node.expect("RICsubscriptionModificationRequest")
+    duplicate = {"Cause": {"ricRequest": "duplicate-event-trigger"}}
+    node.answer(node.expect("RICsubscriptionRequest"), "RICsubscriptionFailure", duplicate)
+    assert change.result().status == "rejected"
+    node.confirm_delete(old)
+    assert node.admit()["RICsubscriptionDetails"] == old["RICsubscriptionDetails"]
+
+
+def test_an_association_cannot_become_two_nodes(ric, node, xapp):
+    subscription, request = xapp.subscribed(node)
+    ric.kill("e2mgr")
+    other = ric.connect(gnb(2))
+    other.request_setup()
+    other.send("E2nodeConfigurationUpdate", {"TransactionID": 2, "GlobalE2node-ID": node.identity})
+    xapp.round_trip(node)
+    ric.start("e2mgr")
+    other.wait_down()
+    node.indicate(request, "D0")
+    assert subscription.indication().message == "D0"
+    assert subscription.unread() == []
+
+
+def test_an_error_indication_with_only_a_procedure_code_ends_that_request(node, xapp):
+    query = xapp.query(node)
+    node.expect("RICqueryRequest")
+    node.send("ErrorIndication", {"CriticalityDiagnostics": {"procedureCode": 16}})
+    assert query.result().status == "rejected"
