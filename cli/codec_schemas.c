@@ -7,16 +7,21 @@
 #include "common/text.h"
 #include "schema/e2ap.h"
 #include "schema/kpm.h"
+#include "schema/kpm2.h"
+#include "schema/rc5.h"
 #include "schema/v01.h"
 
-#define E2AP .own = &e2ap_schema, .prefix = "E2AP-", .default_type = "E2AP-PDU"
+#define E2AP .parts = {&e2ap_schema}, .prefix = "E2AP-", .default_type = "E2AP-PDU"
 
 static const codec_schema schemas[] = {
     {DEFAULT_SCHEMA, E2AP},
     {"e2ap-v03.01", E2AP},
     {"e2ap-v02.03", E2AP, .our_member = "gNB-CU-UP-ID", .its_member = "gNB-CU-CP-ID"},
-    {"e2ap-v01.01", .own = &v01_schema, .common = &e2ap_schema, .prefix = "E2AP-", .default_type = "E2AP-PDU"},
-    {"e2sm-kpm-v03.00", .own = &kpm_schema, .common = &e2sm_schema, .prefix = "E2SM-KPM-"},
+    {"e2ap-v01.01", .parts = {&v01_schema, &e2ap_schema}, .prefix = "E2AP-", .default_type = "E2AP-PDU"},
+    {"e2sm-kpm-v03.00", .parts = {&kpm_schema, &e2sm_schema}, .prefix = "E2SM-KPM-"},
+    {"e2sm-kpm-v02.03", .parts = {&kpm2_schema, &kpm_schema, &e2sm_schema}, .prefix = "E2SM-KPM-"},
+    {"e2sm-rc-v01.03", .parts = {&rc_schema, &e2sm_schema}, .prefix = "E2SM-RC-"},
+    {"e2sm-rc-v05.00", .parts = {&rc5_schema}, .prefix = "E2SM-RC-"},
 };
 
 enum { LIST_SIZE = 320 };
@@ -39,15 +44,26 @@ const codec_schema *codec_find_schema(const char *name, problem *why)
     return NULL;
 }
 
+static const asn_type *find_in_parts(const codec_schema *schema, const char *name)
+{
+    const asn_type *type = NULL;
+    for (const asn_schema *const *part = schema->parts; *part && !type; part++)
+        type = asn_schema_find(*part, name);
+    return type;
+}
+
 /* The formats of a top-level type have its prefix too, and are left out. */
 static const char *list_top_types(const codec_schema *schema, char list[LIST_SIZE])
 {
     size_t skipped = strlen(schema->prefix);
     list[0] = '\0';
-    for (size_t i = 0; !schema->default_type && i < schema->own->count; i++) {
-        const char *name = schema->own->types[i].name;
-        if (strncmp(name, schema->prefix, skipped) == 0 && !strstr(name, "-Format"))
-            add_to_list(list, name + skipped);
+    for (const asn_schema *const *part = schema->parts; *part && !schema->default_type; part++) {
+        for (size_t i = 0; i < (*part)->count; i++) {
+            const char *name = (*part)->types[i].name;
+            if (strncmp(name, schema->prefix, skipped) == 0 && !strstr(name, "-Format") &&
+                find_in_parts(schema, name) == asn_schema_find(*part, name))
+                add_to_list(list, name + skipped);
+        }
     }
     return schema->default_type ? schema->default_type : list;
 }
@@ -60,17 +76,18 @@ const asn_type *codec_find_type(const codec_schema *schema, const char *name, pr
         return NULL;
     }
     snprintf(prefixed, sizeof prefixed, "%s%s", schema->prefix, name);
-    const asn_type *type = asn_schema_find(schema->own, name);
-    if (type || (type = asn_schema_find(schema->own, prefixed)) ||
-        (schema->common && (type = asn_schema_find(schema->common, name))))
+    const asn_type *type = find_in_parts(schema, name);
+    if (type || (type = find_in_parts(schema, prefixed)))
         return type;
     suggestion search = {.typed = name};
     size_t skipped = strlen(schema->prefix);
-    for (size_t i = 0; i < schema->own->count; i++) {
-        const char *known = schema->own->types[i].name;
-        suggestion_offer(&search, known);
-        if (strncmp(known, schema->prefix, skipped) == 0)
-            suggestion_offer(&search, known + skipped);
+    for (const asn_schema *const *part = schema->parts; *part; part++) {
+        for (size_t i = 0; i < (*part)->count; i++) {
+            const char *known = (*part)->types[i].name;
+            suggestion_offer(&search, known);
+            if (strncmp(known, schema->prefix, skipped) == 0)
+                suggestion_offer(&search, known + skipped);
+        }
     }
     fail(why, "%s has no type \"%.64s\"%s; at its top level it has %s", schema->name, name, suggestion_hint(&search),
          list_top_types(schema, list));

@@ -9,11 +9,13 @@
 
 #define DEFAULT_SCHEMA "e2ap-v07.00"
 
+enum { CODEC_MAX_PARTS = 3 };
+
 typedef struct {
     const char *name;
-    const asn_schema *own, *common; /* `common` may be NULL */
-    const char *prefix;             /* of its top-level types, which the user may leave out */
-    const char *default_type;       /* NULL if it has several top-level types */
+    const asn_schema *parts[CODEC_MAX_PARTS + 1]; /* the first that has a type defines it; NULL ends them */
+    const char *prefix;                           /* of its top-level types, which the user may leave out */
+    const char *default_type;                     /* NULL if it has several top-level types */
     /* For an alias whose JSON has another name for the only member of an object. */
     const char *our_member, *its_member;
 } codec_schema;

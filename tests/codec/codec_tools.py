@@ -10,7 +10,8 @@ import pytest
 ROOT = Path(__file__).resolve().parents[2]
 LYRIC = ROOT / os.environ.get("LYRIC_BUILD", "build") / "bin" / "lyric"
 OWN_VECTORS = ROOT / "tests" / "vectors"
-SCHEMAS = ["e2ap-v07.00", "e2ap-v03.01", "e2ap-v02.03", "e2ap-v01.01", "e2sm-kpm-v03.00"]
+SCHEMAS = ["e2ap-v07.00", "e2ap-v03.01", "e2ap-v02.03", "e2ap-v01.01", "e2sm-kpm-v03.00", "e2sm-kpm-v02.03",
+           "e2sm-rc-v01.03"]
 
 
 def shared(name):

@@ -11,7 +11,9 @@ sys.path.insert(0, str(ROOT))
 from asn1.compiler.model import Reference  # noqa: E402
 from asn1.compiler.parser import load_schema  # noqa: E402
 
-USES = {"e2sm-kpm-v03.00": ["e2sm-common-v03.01"], "e2ap-v01.01": ["e2ap-v07.00"]}
+COMMON, KPM, RC = "e2sm-common-v03.01", "e2sm-kpm-v03.00", "e2sm-rc-v01.03"
+KPM2, RC5 = "e2sm-kpm-v02.03", "e2sm-rc-v05.00"
+USES = {KPM: [COMMON], KPM2: [COMMON], RC: [COMMON], RC5: [COMMON, RC], "e2ap-v01.01": ["e2ap-v07.00"]}
 
 
 def own_modules(name):
@@ -26,13 +28,39 @@ def load(name, modules):
     return load_schema("x", modules(name), [load(used, modules) for used in USES.get(name, [])])
 
 
-@pytest.mark.parametrize("name", sorted(folder.name for folder in (ROOT / "asn1" / "schemas").iterdir()))
+def without_aliases(types):
+    def resolve(definition):
+        is_alias = isinstance(definition, Reference) and definition.name in types
+        return resolve(types[definition.name]) if is_alias else definition
+
+    return {name: resolve(definition) for name, definition in types.items()}
+
+
+def check_borrowing(ours, borrowed, published):
+    assert ours and without_aliases(ours | borrowed) == without_aliases(published)
+    # A borrowed type gets its parts from the lender, so one that we define anew must not be among them.
+    assert not [name for name in ours if repr(Reference(name)) in repr(borrowed)]
+
+
+@pytest.mark.parametrize("name", sorted({path.name for path in (ROOT / "asn1" / "schemas").iterdir()} - {KPM2, RC5}))
 def test_our_modules_define_the_published_types(name):
     ours, published = load(name, own_modules), load(name, published_modules)
     borrowed = {name: schema.types[name] for name, schema in ours.imports.items() if name not in published.imports}
-    assert ours.types and ours.types | borrowed == published.types
-    # A borrowed type gets its parts from the lender, so one that we define anew must not be among them.
-    assert not [name for name in ours.types if repr(Reference(name)) in repr(borrowed)]
+    check_borrowing(ours.types, borrowed, published.types)
+
+
+def test_kpm_v02_is_v03_with_another_header():
+    ours = load(KPM2, own_modules).types
+    rest = {name: definition for name, definition in load(KPM, own_modules).types.items() if name not in ours}
+    check_borrowing(ours, rest, load(KPM2, published_modules).types)
+
+
+def test_our_part_of_rc_v05_is_as_published():
+    published = load_schema("x", published_modules(RC5) + published_modules("e2sm-common-v05.00")).types
+    own = load(RC5, own_modules).types
+    ours = without_aliases(load(RC, own_modules).types | own)
+    assert set(own) >= {name for name in published if "Query" in name}
+    assert {name: ours[name] for name in own} == {name: published[name] for name in own}
 
 
 def test_the_comparison_sees_what_changed_between_versions():

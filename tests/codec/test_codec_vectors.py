@@ -7,11 +7,13 @@ import pytest
 from codec_tools import OWN_VECTORS, SCHEMAS, check_both_ways, convert, read_vectors, shared
 
 KPM = "e2sm-kpm-v03.00"
+KPM2 = "e2sm-kpm-v02.03"
+RC = "e2sm-rc-v01.03"
 V01 = "e2ap-v01.01"
 BLOCK = 16384
 
 
-@pytest.mark.parametrize("schema", [schema for schema in SCHEMAS if schema != V01])
+@pytest.mark.parametrize("schema", ["e2ap-v07.00", "e2ap-v03.01", "e2ap-v02.03", KPM])
 def test_own_vectors(schema):
     check_both_ways(read_vectors(OWN_VECTORS / f"{schema}.jsonl"))
 
@@ -34,7 +36,7 @@ def test_all_generated_vectors(schema):
 def test_real_pdus():
     vectors = [vector for vector in read_vectors(shared("vectors/real.jsonl")) if vector["schema"] in SCHEMAS]
     valid = [vector for vector in vectors if "error" not in vector]
-    assert {vector["schema"] for vector in valid} >= {V01, "e2ap-v02.03", "e2ap-v03.01", KPM}
+    assert {vector["schema"] for vector in valid} >= {V01, "e2ap-v02.03", "e2ap-v03.01", KPM, KPM2, RC}
     check_both_ways(valid)
 
 
