@@ -7,7 +7,7 @@
 
 enum { HEALTH_TIMEOUT_MS = 2000 };
 
-static const char *const daemons[] = {"e2term", "e2mgr", "submgr"};
+static const char *const daemons[] = {"e2term", "e2mgr", "submgr", "db"};
 
 typedef struct survey survey;
 

@@ -19,6 +19,7 @@ static const char owner_name[] = "lyric";
 static const program daemons[] = {
     {.name = "e2mgr", .path = "lyric-e2mgr", .is_daemon = true},
     {.name = "submgr", .path = "lyric-submgr", .is_daemon = true},
+    {.name = "db", .path = "lyric-db", .is_daemon = true},
     {.name = "e2term", .path = "lyric-e2term", .is_daemon = true},
     {.name = "api", .path = "lyric-api", .is_daemon = true},
 };
@@ -27,7 +28,7 @@ static const char *const simulated_nodes[] = {"--gnbs", "1", "--cus", "1", "--du
 
 static const program demo_guests[] = {
     {.name = "e2sim", .path = "lyric-e2sim", .arguments = simulated_nodes},
-    {.name = "kpm_monitor", .path = "../examples/kpm_monitor", .is_xapp = true},
+    {.name = "kpm_monitor", .path = "../libexec/lyric/kpm_monitor", .is_xapp = true},
 };
 
 typedef struct {

@@ -49,6 +49,7 @@ static unsigned status_of(bus_status status)
     switch (status) {
     case BUS_STATUS_INVALID:
         return ADMIN_BAD_REQUEST;
+    case BUS_STATUS_NOT_FOUND:
     case BUS_STATUS_UNKNOWN_NODE:
     case BUS_STATUS_UNKNOWN_FUNCTION:
         return ADMIN_NOT_FOUND;

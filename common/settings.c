@@ -77,11 +77,18 @@ static const setting table[] = {
 
     {AT(xapp.queue), SIZE, "8M", RANGE(4LL * KIB, GIB),
      "Indications that may wait for a slow xApp; it is told of those dropped"},
-    {AT(xapp.lease_ms), NUMBER, "10000", RANGE(100, 3600000), "How long a vanished xApp keeps its subscriptions"},
+    {AT(xapp.lease_ms), NUMBER, "10000", RANGE(100, 3600000),
+     "How long a vanished xApp keeps its subscriptions and claims"},
     {AT(xapp.max_count), NUMBER, "256", RANGE(1, 10000), "xApps at one time"},
     {AT(xapp.max_subscriptions), NUMBER, "100000", RANGE(1, 10000000), "Subscriptions of one xApp"},
+    {AT(xapp.max_claims), NUMBER, "65536", RANGE(1, 10000000), "Claims of one xApp"},
     {AT(xapp.proposals), WORD, "accept", ONE_OF("accept, refuse"),
      "The answer to a Modification Required, unless an xApp gives one"},
+
+    {AT(db.max_value), SIZE, "1M", RANGE(KIB, 8LL * MIB), "Largest value of the shared data"},
+    {AT(db.max_space), SIZE, "64M", RANGE(KIB, 64 * GIB),
+     "Keys and values of one space, counting 64 bytes more for each"},
+    {AT(db.max_spaces), NUMBER, "256", RANGE(1, 100000), "Spaces that hold a key"},
 
     {AT(api.address), ADDRESSES, "127.0.0.1", RANGE(1, 1), "Where the REST API listens"},
     {AT(api.port), NUMBER, "8080", RANGE(1, 65535), "TCP port of the REST API"},

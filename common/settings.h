@@ -36,9 +36,12 @@ typedef struct {
         char v02[SETTING_TEXT_SIZE], v03[SETTING_TEXT_SIZE], v05[SETTING_TEXT_SIZE], v07[SETTING_TEXT_SIZE];
     } profile;
     struct {
-        int64_t queue, lease_ms, max_count, max_subscriptions;
+        int64_t queue, lease_ms, max_count, max_subscriptions, max_claims;
         int64_t proposals; /* 0 accepts, 1 refuses */
     } xapp;
+    struct {
+        int64_t max_value, max_space, max_spaces;
+    } db;
     struct {
         char address[SETTING_TEXT_SIZE];
         int64_t port;

@@ -47,7 +47,7 @@ static bool explain(const database *db, const char *doing, problem *why)
 static _Noreturn void give_up(const database *db)
 {
     problem why;
-    explain(db, "write", &why);
+    explain(db, sqlite3_errcode(db->handle) == SQLITE_CORRUPT ? "read" : "write", &why);
     log_error(NULL, "%s", why.text);
     _Exit(EXIT_FAILURE);
 }
@@ -198,18 +198,26 @@ static int bind(database *db, sqlite3_stmt *statement, int index, const db_value
     }
 }
 
-void db_write(database *db, const char *sql, const db_value *values, size_t count)
+void db_select(database *db, db_row_fn *take, void *user, const char *sql, const db_value *values, size_t count)
 {
-    if (sqlite3_get_autocommit(db->handle) && !execute(db, "BEGIN IMMEDIATE"))
-        give_up(db);
     sqlite3_stmt *statement = statement_for(db, sql);
     for (size_t i = 0; i < count; i++)
         if (bind(db, statement, (int)i + 1, &values[i]) != SQLITE_OK)
             give_up(db);
-    if (sqlite3_step(statement) != SQLITE_DONE)
+    int step;
+    while ((step = sqlite3_step(statement)) == SQLITE_ROW && take && take(statement, user))
+        continue;
+    if (step != SQLITE_ROW && step != SQLITE_DONE)
         give_up(db);
     sqlite3_reset(statement);
     sqlite3_clear_bindings(statement);
+}
+
+void db_write(database *db, const char *sql, const db_value *values, size_t count)
+{
+    if (sqlite3_get_autocommit(db->handle) && !execute(db, "BEGIN IMMEDIATE"))
+        give_up(db);
+    db_select(db, NULL, NULL, sql, values, count);
 }
 
 asn_octets db_blob(sqlite3_stmt *row, int column)

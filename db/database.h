@@ -41,6 +41,11 @@ void db_write(database *db, const char *sql, const db_value *values, size_t coun
 typedef bool db_row_fn(sqlite3_stmt *row, void *user);
 bool db_read(database *db, const char *sql, db_row_fn *take, void *user, problem *why);
 
+/* The same while running: `take` returns false when it has had enough, and a failure ends the process as above. */
+void db_select(database *db, db_row_fn *take, void *user, const char *sql, const db_value *values, size_t count);
+#define DB_SELECT(db, take, user, sql, ...)                                                                            \
+    db_select(db, take, user, sql, (db_value[]){__VA_ARGS__}, COUNT_OF(((db_value[]){__VA_ARGS__})))
+
 /* Valid until the next row. */
 asn_octets db_blob(sqlite3_stmt *row, int column);
 asn_text db_text(sqlite3_stmt *row, int column);

@@ -59,7 +59,7 @@ static void send_failure(const plea *open, e2ap_cause cause)
 static void on_provider_silent(timer *deadline)
 {
     plea *open = CONTAINER_OF(deadline, plea, deadline);
-    log_warning(channel_name(open->role->xapp), "did not assist %s within timers.assist_ms", open->node->name);
+    log_warning(open->role->xapp->name, "did not assist %s within timers.assist_ms", open->node->name);
     send_failure(open, CAUSE_REQUEST(SYSTEM_NOT_READY));
     end_early(open, OUTCOME(BUS_STATUS_TIMEOUT, NULL, "the response was not given within timers.assist_ms"));
 }

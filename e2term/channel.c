@@ -4,26 +4,10 @@
 /* Results are never dropped. An xApp that leaves this many bytes of them unread loses its link. */
 enum { ROOM_FOR_RESULTS = 32 * MIB };
 
-typedef struct {
+struct loss {
     int64_t handle, count;
     UT_hash_handle hh;
-} loss;
-
-struct channel {
-    e2term *term;
-    uint8_t session[SESSION_SIZE];
-    char name[NAME_SIZE];
-    bus_link *link;
-    asn_buffer backlog; /* while there is no link: a route may arrive before its xApp does */
-    loss *losses;       /* not yet told */
-    size_t references;  /* the link is one */
-    UT_hash_handle hh;
 };
-
-const char *channel_name(const channel *xapp)
-{
-    return xapp->name;
-}
 
 static channel *find(const e2term *term, asn_octets session)
 {
@@ -129,6 +113,7 @@ static void unlink_channel(channel *xapp)
     link_set_owner(xapp->link, NULL);
     xapp->link = NULL;
     xapp->term->linked_channels--;
+    claims_limit(xapp, xapp->has_closed ? 0 : (uint64_t)xapp->term->config->xapp.lease_ms);
     providers_remove(xapp->term, xapp, 0);
     channel_release(xapp);
 }
@@ -145,6 +130,7 @@ static void greet(e2term *term, bus_link *link, const bus_hello *hello)
     }
     xapp->link = link;
     term->linked_channels++;
+    claims_limit(xapp, UINT32_MAX);
     TEXT_COPY(xapp->name, hello->name);
     link_set_owner(link, xapp);
     link_set_limit(link, (size_t)term->config->xapp.queue + ROOM_FOR_RESULTS);
@@ -181,7 +167,11 @@ static void on_message(bus_link *link, const bus_message *message, void *user)
     case BUS_MESSAGE_DECLINE:
         assistance_decline(user, xapp, &message->decline);
         break;
+    case BUS_MESSAGE_RELEASE:
+        claim_release(xapp, &message->release);
+        break;
     case BUS_MESSAGE_GOODBYE:
+        xapp->has_closed = true;
         link_close(link, "it has closed");
         break;
     default:

@@ -33,5 +33,6 @@ void control_start(e2term *term, channel *xapp, const bus_control *control)
         .has_ric_control_ack_request = true,
     };
     int64_t timeout_ms = control->target.timeout_ms ? control->target.timeout_ms : term->config->timers.control_ms;
-    request_start(term, xapp, &kind, &control->target, &pdu, control->ack ? timeout_ms : 0);
+    request_start(term, xapp, &kind, &control->target, &pdu, control->ack ? timeout_ms : 0,
+                  control->has_claim ? &control->claim : NULL);
 }

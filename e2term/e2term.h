@@ -22,6 +22,8 @@ typedef struct request request;
 typedef struct channel channel;
 typedef struct provider provider;
 typedef struct plea plea;
+typedef struct loss loss;
+typedef struct claim claim;
 
 enum { MAX_NODE_ASSOCIATIONS = 32 };
 
@@ -69,6 +71,21 @@ struct node {
     UT_hash_handle hh;
 };
 
+/* One xApp. */
+struct channel {
+    e2term *term;
+    uint8_t session[SESSION_SIZE];
+    char name[NAME_SIZE];
+    bus_link *link;
+    asn_buffer backlog; /* while there is no link: a route may arrive before its xApp does */
+    loss *losses;       /* not yet told */
+    claim *claims;
+    size_t claim_count;
+    bool has_closed;
+    size_t references; /* the link is one */
+    UT_hash_handle hh;
+};
+
 typedef struct {
     e2term *term;
     const char *name;
@@ -86,6 +103,8 @@ struct e2term {
     channel *channels;
     size_t linked_channels;
     manager e2mgr, submgr;
+    claim *claims, *claims_by_id;
+    int64_t last_claim_id;
     provider *providers;
     plea *pleas; /* by our ID */
     int64_t last_sequence, last_plea_id;
@@ -192,7 +211,6 @@ void channel_retain(channel *xapp);
 void channel_release(channel *xapp);
 void channels_free(e2term *term);
 
-const char *channel_name(const channel *xapp);
 bool channel_is_full(const channel *xapp);
 /* Queues it, or counts it as dropped. */
 void channel_send_indication(channel *xapp, const bus_message *indication);
@@ -208,9 +226,12 @@ typedef struct {
     void (*on_timeout)(node *known, uint16_t id, int64_t function); /* optional */
 } request_kind;
 
-/* Sends the PDU, with its RIC Request ID and function filled in. With no timeout, no answer is awaited. */
+/*
+ * Sends the PDU, with its RIC Request ID and function filled in. With no timeout, no answer is awaited. `wanted` is the
+ * claim that comes with it, or NULL.
+ */
 void request_start(e2term *term, channel *xapp, const request_kind *kind, const bus_target *target, e2ap_pdu *pdu,
-                   int64_t timeout_ms);
+                   int64_t timeout_ms, const bus_claim *wanted);
 void request_take_answer(const inbound *in);
 bool request_is_named(const inbound *in);
 /* `event` completes "the node ... before it answered". */
@@ -218,6 +239,31 @@ void requests_abort(node *known, const char *event);
 
 void control_start(e2term *term, channel *xapp, const bus_control *control);
 void query_start(e2term *term, channel *xapp, const bus_query *query);
+
+/* ---- claims.c ---- */
+
+enum { CLAIM_KEY_SIZE = NAME_SIZE + 129 };
+
+struct claim {
+    char key[CLAIM_KEY_SIZE]; /* the node, a space and the resource */
+    int64_t id;
+    channel *holder;
+    int64_t priority;
+    uint64_t until_ms;
+    timer expiry;
+    UT_hash_handle hh, by_id;
+    claim *prev, *next; /* of the holder */
+};
+
+/* False if the control may not go, which the xApp has then been told. */
+bool claim_permits(channel *xapp, const bus_target *target, const bus_claim *wanted);
+/* For a control that was sent. Returns the ID of the claim if it is new, else 0. */
+int64_t claim_take(channel *xapp, const bus_target *target, const bus_claim *wanted);
+void claim_undo(e2term *term, int64_t id);
+void claim_release(channel *xapp, const bus_release *given);
+/* Lets the xApp's claims last for at most that long from now, within their own hold times. */
+void claims_limit(channel *xapp, uint64_t longest_ms);
+void claims_free(e2term *term);
 
 /* ---- assistance.c and providers.c ---- */
 

@@ -32,7 +32,7 @@ void provider_add(e2term *term, channel *xapp, const bus_provide *offer)
         role->nodes =
             text_printable(offer->nodes, arena_array(&role->memory, offer->nodes.size + 1, 1), offer->nodes.size + 1);
         DL_APPEND(term->providers, role);
-        log_info(channel_name(xapp), "provides assistance to %s", role->nodes);
+        log_info(xapp->name, "provides assistance to %s", role->nodes);
     }
     const bus_outcome *refusal =
         OUTCOME(BUS_STATUS_REFUSED, NULL, "the RIC takes %d providers, with prefixes of up to %d bytes", MAX_PROVIDERS,

@@ -8,5 +8,5 @@ void query_start(e2term *term, channel *xapp, const bus_query *query)
         .kind = E2AP_RIC_QUERY_REQUEST,
         .ric_query_request = {.ric_query_header = query->header, .ric_query_definition = query->definition}};
     request_start(term, xapp, &kind, &query->target, &pdu,
-                  query->target.timeout_ms ? query->target.timeout_ms : term->config->timers.query_ms);
+                  query->target.timeout_ms ? query->target.timeout_ms : term->config->timers.query_ms, NULL);
 }

@@ -10,6 +10,7 @@ struct request {
     const request_kind *kind;
     int64_t function, timeout_ms;
     channel *xapp;  /* NULL once it has its result */
+    int64_t claim;  /* the ID of one that it has brought, or 0 */
     int64_t number; /* the xApp's own */
     timer deadline;
     UT_hash_handle hh;
@@ -68,7 +69,7 @@ static void on_timeout(timer *deadline)
 {
     request *open = CONTAINER_OF(deadline, request, deadline);
     node *known = open->node;
-    log_warning(known->name, "did not answer %s of %s", open->kind->title, channel_name(open->xapp));
+    log_warning(known->name, "did not answer %s of %s", open->kind->title, open->xapp->name);
     conclude(open, (bus_result){.outcome = *OUTCOME(BUS_STATUS_TIMEOUT, NULL, "%s did not answer %s within %lld ms",
                                                     known->name, open->kind->title, (long long)open->timeout_ms)});
     timer_start(known->term->clock, deadline, QUARANTINE_MS, on_quarantine_over);
@@ -130,13 +131,16 @@ static bus_outcome transmit(problem *wording, node *known, const request_kind *k
 }
 
 void request_start(e2term *term, channel *xapp, const request_kind *kind, const bus_target *target, e2ap_pdu *pdu,
-                   int64_t timeout_ms)
+                   int64_t timeout_ms, const bus_claim *wanted)
 {
+    if (wanted && !claim_permits(xapp, target, wanted))
+        return;
     problem wording;
     node *known = node_find(term, target->node);
     bus_outcome outcome = transmit(&wording, known, kind, target, pdu);
     if (outcome.status)
-        log_warning(channel_name(xapp), "%s is not sent: %s", kind->title, wording.text);
+        log_warning(xapp->name, "%s is not sent: %s", kind->title, wording.text);
+    int64_t new_claim = wanted && !outcome.status ? claim_take(xapp, target, wanted) : 0;
     if (outcome.status || !timeout_ms) {
         channel_send_result(xapp, &(bus_result){.request = target->request, .outcome = outcome});
         return;
@@ -148,6 +152,7 @@ void request_start(e2term *term, channel *xapp, const request_kind *kind, const 
                       .function = target->function,
                       .timeout_ms = timeout_ms,
                       .xapp = xapp,
+                      .claim = new_claim,
                       .number = target->request};
     channel_retain(xapp);
     known->awaited++;
@@ -169,6 +174,8 @@ void request_take_answer(const inbound *in)
         return;
     }
     bus_result result = {.outcome = pdu_outcome(&wording, pdu, in->fault, known->name, open->kind->title)};
+    if (result.outcome.status == BUS_STATUS_REJECTED)
+        claim_undo(known->term, open->claim);
     const asn_octets *payload = e2ap_find_ie(pdu, open->kind->payload_ie);
     const asn_octets *call_process = e2ap_find_ie(pdu, E2AP_IE_RIC_CALL_PROCESS_ID);
     if ((result.has_payload = payload != NULL))

@@ -15,7 +15,7 @@ LYRIC_LDFLAGS += $(SANITIZERS)
 endif
 SYSTEM_LIBS := -lnng -luv -lusrsctp -lsctp -lsqlite3 -lmicrohttpd -ljansson -linih -lm
 
-PROGRAM_FOLDERS := e2term e2mgr submgr api e2sim cli
+PROGRAM_FOLDERS := e2term e2mgr submgr db api e2sim cli
 SDK_FOLDERS := xapp-sdk xapp-sdk/kpm
 
 COMMA := ,
@@ -44,7 +44,7 @@ $(call archives,asn1): $(call objects,asn1) $(GENERATED_SOURCES:.c=.o)
 $(call archives,transport): $(call objects,common/transport)
 $(call archives,common): $(call objects,common common/bus)
 $(call archives,sdk): $(call objects,$(SDK_FOLDERS))
-$(foreach folder,db $(PROGRAM_FOLDERS),$(eval $(call archives,$(folder)): $(call objects,$(folder))))
+$(foreach folder,$(PROGRAM_FOLDERS),$(eval $(call archives,$(folder)): $(call objects,$(folder))))
 
 # What each folder links, in link order.
 NEEDS_asn1 := asn1
@@ -84,6 +84,19 @@ TEST_XAPPS := $(patsubst tests/xapps/%/main.c,$(BUILD)/xapps/%,$(wildcard tests/
 $(EXAMPLES): $(BUILD)/examples/%: $(BUILD)/obj/xapp-sdk/examples/%.o $(BUILD)/lib/liblyric-xapp.so
 	@mkdir -p $(@D)
 	$(LINK_XAPP)
+
+# `lyric demo` finds this beside its own folder, in the build as in an installation.
+DEMO_MONITOR := $(BUILD)/libexec/lyric/kpm_monitor
+$(DEMO_MONITOR): $(BUILD)/obj/xapp-sdk/examples/kpm_monitor.o $(BUILD)/lib/liblyric-xapp.so
+	@mkdir -p $(@D)
+	$(LINK) -L$(BUILD)/lib -llyric-xapp -Wl,-rpath,'$$ORIGIN/../../lib'
+
+# The tests build this example through its own Makefile. The linter needs just its headers.
+OWN_MODEL := xapp-sdk/examples/own_model
+tidy/$(OWN_MODEL)/own_model.c: private LYRIC_CPPFLAGS += -isystem $(BUILD)/own_model
+tidy/$(OWN_MODEL)/own_model.c: $(BUILD)/own_model/Beacon.h
+$(BUILD)/own_model/Beacon.h: $(OWN_MODEL)/beacon.asn
+	$(call QUIET,ASN) $(MAKE) -C $(OWN_MODEL) GENERATED=$(abspath $(@D)) $(abspath $@)
 
 DAEMONS := $(patsubst %/main.c,$(BUILD)/bin/lyric-%,$(filter-out cli/%,$(wildcard $(PROGRAM_FOLDERS:%=%/main.c))))
 PROGRAMS := $(BUILD)/bin/lyric $(DAEMONS)

@@ -5,7 +5,7 @@
 #include "common/cause.h"
 #include "xapp-sdk/core.h"
 
-enum { LONGEST_TEXT = 1024, PATIENCE_MS = 30000 };
+enum { LONGEST_TEXT = 1024 };
 
 struct provider {
     lyric_xapp *app;

@@ -22,7 +22,7 @@ static lyric_status send_change(subscription *sub, const bus_message *message, i
 {
     lyric_xapp *app = sub->app;
     request *open;
-    lyric_status status = request_open(app, SUBMGR, timeout_ms ? timeout_ms : SUBMGR_PATIENCE_MS, done, user, &open);
+    lyric_status status = request_open(app, SUBMGR, timeout_ms ? timeout_ms : PATIENCE_MS, done, user, &open);
     if (status)
         return status;
     open->subscription = sub->handle;

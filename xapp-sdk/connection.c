@@ -4,7 +4,7 @@
 
 const char *daemon_name(daemon_id id)
 {
-    static const char *const names[DAEMON_COUNT] = {"e2term", "e2mgr", "submgr"};
+    static const char *const names[DAEMON_COUNT] = {"e2term", "e2mgr", "submgr", "db"};
     return names[id];
 }
 
@@ -34,6 +34,10 @@ static void on_welcome(connection *daemon, const bus_welcome *welcome)
     daemon->refusal.text[0] = '\0';
     if (daemon->id == E2MGR) {
         nodes_on_welcome(app);
+        return;
+    }
+    if (daemon->id == DB) {
+        data_watches_restate(app);
         return;
     }
     /* After e2term's return too, since submgr's answers say which subscriptions are active again. */
@@ -72,6 +76,9 @@ static void on_message(bus_link *link, const bus_message *message, void *user)
         break;
     case BUS_MESSAGE_PLEA_END:
         assistance_on_end(app, &message->plea_end);
+        break;
+    case BUS_MESSAGE_DATA_EVENT:
+        data_watches_on_event(app, &message->data_event);
         break;
     case BUS_MESSAGE_RESULT:
         requests_on_result(app, &message->result);

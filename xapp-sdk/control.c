@@ -2,7 +2,7 @@
 #include "xapp-sdk/core.h"
 
 /* e2term runs the procedure's timer. Ours is only for an e2term that has stopped. */
-enum { LONGEST_TIMEOUT_MS = 600000, MARGIN_MS = 2000 };
+enum { LONGEST_TIMEOUT_MS = 600000, MARGIN_MS = 2000, LONGEST_RESOURCE = 128 };
 
 static lyric_status send_to_node(lyric_xapp *app, const char *node, bus_target *target, const bus_message *message,
                                  size_t size, lyric_result_fn *done, void *user)
@@ -26,6 +26,36 @@ static lyric_status send_to_node(lyric_xapp *app, const char *node, bus_target *
     return LYRIC_OK;
 }
 
+static lyric_status check_resource(const char *resource)
+{
+    char printable[LONGEST_RESOURCE + 1];
+    if (resource && *resource && strcmp(TEXT_COPY(printable, text_of(resource)), resource) == 0)
+        return LYRIC_OK;
+    return xapp_fail(LYRIC_INVALID, "a resource's name has 1 to %d printable ASCII characters", LONGEST_RESOURCE);
+}
+
+static lyric_status check_claim(const lyric_claim *claim)
+{
+    if (XAPP_CHECK_RESERVED(claim, "lyric_claim"))
+        return LYRIC_INVALID;
+    return claim->resource || claim->priority || claim->hold_ms ? check_resource(claim->resource) : LYRIC_OK;
+}
+
+lyric_status lyric_release(lyric_xapp *app, const char *node, const char *resource)
+{
+    lyric_status status;
+    if ((status = check_may_start(app, node)) || (status = check_resource(resource)) ||
+        (status = check_room(app, E2TERM)))
+        return status;
+    if (!text_is_name(text_of(node)))
+        return xapp_fail(LYRIC_UNKNOWN_NODE, "there is no node %.100s", node);
+    if (!link_send(app->daemons[E2TERM].link,
+                   &(bus_message){.choice = BUS_MESSAGE_RELEASE, .release = {text_of(node), text_of(resource)}}))
+        return fail_unreachable(app, E2TERM);
+    run_flush(app);
+    return LYRIC_OK;
+}
+
 lyric_status lyric_control(lyric_xapp *app, const lyric_control_request *given, lyric_result_fn *done, void *user)
 {
     size_t size = 0;
@@ -33,7 +63,8 @@ lyric_status lyric_control(lyric_xapp *app, const lyric_control_request *given, 
     if ((status = check_may_start(app, given)) || (status = XAPP_CHECK_RESERVED(given, "lyric_control_request")) ||
         (status = check_bytes(given->header, "header", &size)) ||
         (status = check_bytes(given->message, "message", &size)) ||
-        (status = check_bytes(given->call_process_id, "call_process_id", &size)))
+        (status = check_bytes(given->call_process_id, "call_process_id", &size)) ||
+        (status = check_claim(&given->claim)))
         return status;
     bus_message message = {
         .choice = BUS_MESSAGE_CONTROL,
@@ -42,7 +73,10 @@ lyric_status lyric_control(lyric_xapp *app, const lyric_control_request *given, 
                     .header = bytes_in(given->header),
                     .message = bytes_in(given->message),
                     .call_process = bytes_in(given->call_process_id),
-                    .has_call_process = given->call_process_id.size > 0},
+                    .has_call_process = given->call_process_id.size > 0,
+                    .claim = {text_of(given->claim.resource ? given->claim.resource : ""), given->claim.priority,
+                              given->claim.hold_ms},
+                    .has_claim = given->claim.resource != NULL},
     };
     return send_to_node(app, given->node, &message.control.target, &message, size, done, user);
 }

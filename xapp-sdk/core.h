@@ -27,8 +27,10 @@ typedef struct request request;
 typedef struct subscription subscription;
 typedef struct provider provider;
 typedef struct plea plea;
+typedef struct data_watch data_watch;
+typedef struct user_timer user_timer;
 
-typedef enum { E2TERM, E2MGR, SUBMGR, DAEMON_COUNT } daemon_id;
+typedef enum { E2TERM, E2MGR, SUBMGR, DB, DAEMON_COUNT } daemon_id;
 
 typedef struct {
     lyric_xapp *app;
@@ -63,6 +65,8 @@ struct lyric_xapp {
     subscription *subscriptions;
     provider *providers;
     plea *pleas;
+    data_watch *data_watches;
+    user_timer *timers;
     layer_object *objects;
 
     lyric_result kept; /* of the last _wait call */
@@ -113,6 +117,7 @@ void watches_sweep(lyric_xapp *app, bool all);
 typedef struct {
     lyric_result result;
     problem message;
+    char holder[NAME_SIZE];
     lyric_admission admissions[LYRIC_MAX_ACTIONS];
 } full_result;
 
@@ -175,8 +180,8 @@ void requests_on_result(lyric_xapp *app, const bus_result *given);
 void requests_on_link_lost(lyric_xapp *app, daemon_id daemon);
 void requests_cancel(lyric_xapp *app);
 
-/* For requests to submgr, which runs the procedures' own timers. */
-enum { SUBMGR_PATIENCE_MS = 30000 };
+/* For requests whose daemon runs the procedure's own timer, if it has one. */
+enum { PATIENCE_MS = 30000 };
 
 /* ---- subscription.c, spec.c, change.c and delivery.c ---- */
 
@@ -231,3 +236,17 @@ void providers_free(lyric_xapp *app);
 void assistance_on_plea(lyric_xapp *app, const bus_plea *given);
 void assistance_on_end(lyric_xapp *app, const bus_plea_end *given);
 void assistance_on_term_lost(lyric_xapp *app);
+
+/* ---- data.c, data_watch.c and timers.c ---- */
+
+/* Each sets lyric_error and returns its status. A key may be NULL, and empty, if it is `optional`. */
+lyric_status data_check_space(const char *space);
+lyric_status data_check_key(const char *key, const char *field, bool optional, asn_octets *octets);
+/* Puts the entries in the result, with their keys in the arena. False if out of memory. */
+bool data_fill_result(lyric_result *result, const bus_page *page, asn_arena *arena);
+
+void data_watches_restate(lyric_xapp *app);
+void data_watches_on_event(lyric_xapp *app, const bus_data_event *event);
+void data_watches_free(lyric_xapp *app);
+
+void user_timers_free(lyric_xapp *app);

@@ -4,7 +4,7 @@
 #include "asn1/value.h"
 #include "xapp-sdk/core.h"
 
-_Static_assert((int)BUS_STATUS_BAD_ANSWER == (int)LYRIC_BAD_ANSWER, "the bus numbers statuses as the SDK does");
+_Static_assert((int)BUS_STATUS_NOT_FOUND == (int)LYRIC_NOT_FOUND, "the bus numbers statuses as the SDK does");
 
 static _Thread_local problem last_error;
 

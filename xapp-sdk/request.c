@@ -110,7 +110,14 @@ void requests_on_result(lyric_xapp *app, const bus_result *given)
         result->outcome = bytes_out(given->payload);
     if (given->has_call_process)
         result->call_process_id = bytes_out(given->call_process);
+    if (given->has_holder)
+        result->holder = TEXT_COPY(full.holder, given->holder);
+    asn_arena arena;
+    asn_arena_init(&arena, SIZE_MAX);
+    if (given->has_page && !data_fill_result(result, &given->page, &arena))
+        result = result_fill(&full, OUTCOME(BUS_STATUS_NO_MEMORY, NULL, "no memory is left for the result"), NULL);
     request_end(open, result);
+    asn_arena_free(&arena);
 }
 
 void requests_on_link_lost(lyric_xapp *app, daemon_id daemon)

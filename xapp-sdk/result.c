@@ -20,6 +20,7 @@ lyric_result *result_fill(full_result *full, const bus_outcome *outcome, const b
         .message = TEXT_COPY(full->message.text, outcome->text),
         .cause = cause_out(&outcome->cause, outcome->has_cause),
         .admissions = full->admissions,
+        .holder = "",
     };
     if (admissions)
         ASN_EACH (given, *admissions)
@@ -52,6 +53,11 @@ static bool keep_bytes(asn_arena *arena, lyric_bytes *bytes)
     return !bytes->size || (bytes->data = asn_arena_copy(arena, bytes->data, bytes->size));
 }
 
+static bool keep_text(asn_arena *arena, const char **text)
+{
+    return (*text = *text ? asn_arena_copy(arena, *text, strlen(*text) + 1) : "") != NULL;
+}
+
 static void keep(lyric_xapp *app, const lyric_result *result)
 {
     asn_arena *arena = &app->kept_memory;
@@ -61,14 +67,19 @@ static void keep(lyric_xapp *app, const lyric_result *result)
     lyric_admission *admissions =
         asn_arena_copy(arena, result->admissions, result->admission_count * sizeof *admissions);
     kept->admissions = admissions;
-    kept->message = asn_arena_copy(arena, result->message, strlen(result->message) + 1);
-    bool whole = admissions && kept->message && keep_bytes(arena, &kept->outcome) &&
+
+    bool whole = admissions && keep_text(arena, &kept->message) && keep_bytes(arena, &kept->outcome) &&
                  keep_bytes(arena, &kept->call_process_id) && keep_bytes(arena, &kept->cause.service_layer);
     for (size_t i = 0; whole && i < kept->admission_count; i++)
         whole = keep_bytes(arena, &admissions[i].cause.service_layer);
+    lyric_entry *entries = asn_arena_copy(arena, result->entries, result->entry_count * sizeof *entries);
+    kept->entries = entries;
+    whole = whole && entries && keep_text(arena, &kept->holder);
+    for (size_t i = 0; whole && i < kept->entry_count; i++)
+        whole = keep_text(arena, &entries[i].key) && keep_bytes(arena, &entries[i].value);
     if (!whole)
-        *kept =
-            (lyric_result){.status = result->status, .message = "no memory is left for the details", .cause.name = ""};
+        *kept = (lyric_result){
+            .status = result->status, .message = "no memory is left for the details", .cause.name = "", .holder = ""};
 }
 
 void waiter_on_result(const lyric_result *result, void *user)
@@ -86,7 +97,8 @@ static bool is_done(const lyric_xapp *app, const void *wait)
 
 lyric_status waiter_wait(waiter *wait, lyric_status started, const lyric_result **result)
 {
-    static const lyric_result no_xapp = {.status = LYRIC_INVALID, .message = "the xApp is NULL", .cause.name = ""};
+    static const lyric_result no_xapp = {
+        .status = LYRIC_INVALID, .message = "the xApp is NULL", .cause.name = "", .holder = ""};
     lyric_xapp *app = wait->app;
     if (result)
         *result = app ? &app->kept : &no_xapp;
@@ -97,7 +109,7 @@ lyric_status waiter_wait(waiter *wait, lyric_status started, const lyric_result 
         EACH_HASHED (open, app->requests)
             if (open->user == wait)
                 open->done = NULL;
-        keep(app, &(lyric_result){.status = status, .message = lyric_error(), .cause.name = ""});
+        keep(app, &(lyric_result){.status = status, .message = lyric_error(), .cause.name = "", .holder = ""});
     }
     return app->kept.status ? xapp_fail(app->kept.status, "%s", app->kept.message) : LYRIC_OK;
 }

@@ -62,7 +62,7 @@ static lyric_status enlist(subscription *sub, const lyric_subscription *given, l
     request *open;
     lyric_status status;
     if ((status = spec_from_request(app, given, &sub->spec_memory, &sub->spec)) ||
-        (status = request_open(app, SUBMGR, given->timeout_ms ?: SUBMGR_PATIENCE_MS, done, user, &open)))
+        (status = request_open(app, SUBMGR, given->timeout_ms ?: PATIENCE_MS, done, user, &open)))
         return status;
     sub->handle = open->subscription = ++app->last_number;
     sub->request = open->number;
@@ -139,7 +139,7 @@ lyric_status lyric_unsubscribe(lyric_xapp *app, lyric_handle handle, lyric_resul
         return xapp_fail(LYRIC_INVALID, "there is no subscription %llu", (unsigned long long)handle);
     /* Without a callback nothing can fail, which a layer relies on when it lets go. */
     request *open = NULL;
-    lyric_status status = done ? request_open(app, SUBMGR, SUBMGR_PATIENCE_MS, done, user, &open) : LYRIC_OK;
+    lyric_status status = done ? request_open(app, SUBMGR, PATIENCE_MS, done, user, &open) : LYRIC_OK;
     if (status)
         return status;
     if (open)

@@ -11,7 +11,7 @@ enum { OPEN_WAIT_MS = 2000, CLOSE_WAIT_MS = 1000 };
 
 bool lyric_connected(const lyric_xapp *app)
 {
-    for (daemon_id id = 0; app && id < DAEMON_COUNT; id++)
+    for (daemon_id id = 0; app && id <= SUBMGR; id++)
         if (!app->daemons[id].ready)
             return false;
     return app != NULL;
@@ -96,6 +96,8 @@ static void end_everything(lyric_xapp *app)
     EACH_HASHED (sub, app->subscriptions)
         subscription_free(sub);
     providers_free(app);
+    data_watches_free(app);
+    user_timers_free(app);
     watches_sweep(app, true);
     app->dispatching = false;
 }

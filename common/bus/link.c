@@ -71,6 +71,11 @@ void link_close(bus_link *link, const char *reason)
     completion_post(&link->closed);
 }
 
+bool link_is_closing(const bus_link *link)
+{
+    return link->closing != NULL;
+}
+
 static void want_flush(bus_link *link)
 {
     if (!link->prev_unflushed)

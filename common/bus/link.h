@@ -42,6 +42,7 @@ void link_set_limit(bus_link *link, size_t bytes);
 
 /* Drops what is queued. Nothing more is received. `reason` must be a literal. */
 void link_close(bus_link *link, const char *reason);
+bool link_is_closing(const bus_link *link);
 
 void link_set_owner(bus_link *link, void *owner);
 void *link_owner(const bus_link *link);

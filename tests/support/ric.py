@@ -18,7 +18,7 @@ from .process import SANITIZER_REPORT, Process, clean_environment
 from .waiting import PATIENCE, wait_for
 from .xapp import Record, XApp
 
-DAEMONS = ("e2term", "e2mgr", "submgr", "api")
+DAEMONS = ("e2term", "e2mgr", "submgr", "db", "api")
 
 # No timer runs out on a busy machine, unless its test shortens it.
 PATIENT_TIMERS = {f"timers.{name}_ms": 300000

@@ -52,7 +52,7 @@ def test_health_lists_every_daemon(ric):
     health = ric.get("/v1/health")
     assert health.status == "ok"
     assert {name: (daemon.status, daemon.pid) for name, daemon in health.daemons.items()} == {
-        name: ("ok", ric.daemons[name].pid) for name in ("e2term", "e2mgr", "submgr")}
+        name: ("ok", ric.daemons[name].pid) for name in ("e2term", "e2mgr", "submgr", "db")}
 
 
 def test_a_daemon_that_is_down_is_named_and_the_rest_works(ric):
@@ -60,7 +60,7 @@ def test_a_daemon_that_is_down_is_named_and_the_rest_works(ric):
     health = problem(ric.http("GET", "/v1/health"), 503)
     assert health.detail == "down: submgr"
     assert {name: daemon.status for name, daemon in health.daemons.items()} == {
-        "e2term": "ok", "e2mgr": "ok", "submgr": "down"}
+        "e2term": "ok", "e2mgr": "ok", "submgr": "down", "db": "ok"}
     assert "submgr is not running" in problem(ric.http("GET", "/v1/subscriptions"), 503).detail
     assert ric.get("/v1/nodes") == []
     ric.start("submgr")

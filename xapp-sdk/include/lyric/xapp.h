@@ -30,7 +30,7 @@ extern "C" {
 
 typedef struct lyric_xapp lyric_xapp;
 
-/* Names a subscription or a watch. Never 0, and never used twice by one lyric_xapp. */
+/* Names a subscription, a watch, a timer or a provider. Never 0, and never used twice by one lyric_xapp. */
 typedef uint64_t lyric_handle;
 
 typedef enum lyric_status {
@@ -46,7 +46,9 @@ typedef enum lyric_status {
     LYRIC_BUSY,    /* a limit is reached; try again later */
     LYRIC_REFUSED, /* by the RIC, for the reason in the message */
     LYRIC_CANCELLED,
-    LYRIC_BAD_ANSWER /* the node's answer was malformed */
+    LYRIC_BAD_ANSWER, /* the node's answer was malformed */
+    LYRIC_CONFLICT,   /* another xApp holds the resource, or has changed the key */
+    LYRIC_NOT_FOUND
 } lyric_status;
 
 /* Such as "timeout". Never NULL. */
@@ -76,7 +78,7 @@ LYRIC_API lyric_status lyric_open(lyric_xapp **app, const char *name, const lyri
 /* Ends open requests with LYRIC_CANCELLED and gives up all subscriptions. Waits at most a second. Takes NULL. */
 LYRIC_API void lyric_close(lyric_xapp *app);
 
-/* Whether every part of the RIC is in reach. */
+/* Whether the daemons that serve nodes, subscriptions and controls are all in reach. */
 LYRIC_API bool lyric_connected(const lyric_xapp *app);
 
 /* Runs callbacks until lyric_stop. Meanwhile SIGINT and SIGTERM stop it too, unless the program handles them. */
@@ -88,6 +90,15 @@ LYRIC_API int lyric_fd(const lyric_xapp *app);
 
 /* Waits up to timeout_ms (-1: without limit) for something to happen, and runs the callbacks that are due. */
 LYRIC_API lyric_status lyric_dispatch(lyric_xapp *app, int timeout_ms);
+
+typedef void lyric_timer_fn(void *user);
+
+/* Calls back once, or again and again, until lyric_cancel_timer. Calls that are overdue are not made up for. */
+LYRIC_API lyric_status lyric_after(lyric_xapp *app, uint32_t delay_ms, lyric_timer_fn *on_time, void *user,
+                                   lyric_handle *handle);
+LYRIC_API lyric_status lyric_every(lyric_xapp *app, uint32_t period_ms, lyric_timer_fn *on_time, void *user,
+                                   lyric_handle *handle);
+LYRIC_API lyric_status lyric_cancel_timer(lyric_xapp *app, lyric_handle handle);
 
 /* ---- Nodes ---- */
 
@@ -156,6 +167,14 @@ typedef struct lyric_admission {
     uint64_t reserved[2];
 } lyric_admission;
 
+/* A key of the shared data: see data.h. */
+typedef struct lyric_entry {
+    const char *key;
+    lyric_bytes value;
+    uint64_t version; /* grows with every write to the store, and is never used twice */
+    uint64_t reserved[4];
+} lyric_entry;
+
 typedef struct lyric_result {
     lyric_status status;
     const char *message; /* for people; empty on success */
@@ -165,6 +184,10 @@ typedef struct lyric_result {
     size_t admission_count;
     lyric_bytes outcome; /* of a control or a query */
     lyric_bytes call_process_id;
+    const char *holder;         /* with LYRIC_CONFLICT for a control, the xApp that has the claim; else empty */
+    const lyric_entry *entries; /* of shared data */
+    size_t entry_count;
+    bool more; /* a list goes on after its last entry */
 } lyric_result;
 
 typedef void lyric_result_fn(const lyric_result *result, void *user);
@@ -304,6 +327,19 @@ LYRIC_API lyric_status lyric_resume_wait(lyric_xapp *app, lyric_handle handle, c
 
 /* ---- Controls and queries ---- */
 
+/*
+ * Keeps xApps from undoing each other's controls. A control that names a resource fails with LYRIC_CONFLICT while
+ * another xApp holds that resource on that node at the same or a higher priority. With a hold time, a control that is
+ * sent takes the claim or renews it. A new claim lapses if the node refuses the control. Claims end with lyric_release,
+ * with lyric_close, a lease after the xApp has vanished, and when e2term restarts.
+ */
+typedef struct lyric_claim {
+    const char *resource; /* any name that the xApps agree on: 1 to 128 printable ASCII characters; NULL for none */
+    uint32_t priority;    /* higher wins */
+    uint32_t hold_ms;
+    uint64_t reserved[2];
+} lyric_claim;
+
 typedef struct lyric_control_request {
     const char *node;
     uint32_t function_id;
@@ -312,6 +348,7 @@ typedef struct lyric_control_request {
     lyric_bytes call_process_id; /* to answer an INSERT */
     bool no_ack;                 /* the result then says only that the control was sent */
     uint32_t timeout_ms;         /* TRICcontrol, at most 600000; by default the RIC's timers.control_ms */
+    lyric_claim claim;
     uint64_t reserved[12];
 } lyric_control_request;
 
@@ -320,6 +357,9 @@ LYRIC_API lyric_status lyric_control(lyric_xapp *app, const lyric_control_reques
                                      void *user);
 LYRIC_API lyric_status lyric_control_wait(lyric_xapp *app, const lyric_control_request *given,
                                           const lyric_result **result);
+
+/* Gives up this xApp's claim, if it has one. */
+LYRIC_API lyric_status lyric_release(lyric_xapp *app, const char *node, const char *resource);
 
 typedef struct lyric_query_request {
     const char *node;
@@ -377,6 +417,8 @@ LYRIC_API lyric_status lyric_refuse_assistance(lyric_xapp *app, uint64_t id, con
 }
 #endif
 
+#include <lyric/data.h>
 #include <lyric/kpm.h>
+#include <lyric/rc.h>
 
 #endif

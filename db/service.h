@@ -1,0 +1,75 @@
+/* lyric-db serves the xApps' shared data. It keeps only each space's size in memory, and reads the rest from SQLite. */
+#pragma once
+
+#include "common/admin.h"
+#include "common/containers.h"
+#include "common/log.h"
+#include "common/outcome.h"
+#include "common/welcome.h"
+#include "db/database.h"
+
+typedef struct service service;
+typedef struct client client;
+typedef struct space space;
+typedef struct watch watch;
+
+/* One xApp's link. */
+struct client {
+    service *server;
+    bus_link *link;
+    char name[NAME_SIZE];
+    watch *watches;
+    size_t watch_count;
+    client *prev, *next;
+};
+
+struct service {
+    const settings *config;
+    timers *clock;
+    database *db;
+    client *clients;
+    size_t client_count;
+    space *spaces;
+    int64_t last_version;
+    asn_arena arena; /* of the request being handled */
+};
+
+/* Opens and loads the database. */
+bool service_open(service *server, const settings *config, timers *clock, problem *why);
+void service_close(service *server);
+
+/* ---- clients.c ---- */
+
+/* Takes the service as its `user`. */
+extern const link_events client_events;
+
+void clients_free(service *server);
+
+/* ---- entries.c ---- */
+
+bool entries_load(service *server, problem *why);
+void entries_free(service *server);
+void entries_on_request(client *xapp, const bus_data_request *request);
+/* The page lives in the service's arena. */
+bus_page entries_list(service *server, asn_text space_name, asn_octets prefix, asn_octets after, size_t limit);
+
+static inline bool key_starts_with(asn_octets key, asn_octets prefix)
+{
+    return key.size >= prefix.size && (!prefix.size || memcmp(key.data, prefix.data, prefix.size) == 0);
+}
+
+/* As SQLite orders them. */
+int key_compare(asn_octets a, asn_octets b);
+
+/* ---- watches.c ---- */
+
+void watch_add(client *xapp, const bus_data_watch *given);
+/* A handle of 0 means all. */
+void watches_remove(client *xapp, int64_t handle);
+/* Goes on with its snapshots, as far as its link has room. */
+void watches_feed(client *xapp);
+void watches_tell(service *server, asn_text space_name, bus_happening happening, const bus_entry *entry);
+
+/* ---- commands.c ---- */
+
+extern const admin_verb service_verbs[];
