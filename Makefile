@@ -1,5 +1,7 @@
 # make            builds the programs, the SDK and the examples into build/
 # make run        installs what is missing, builds, and runs the demo (DURATION=S stops it after S seconds)
+# make install    installs what is missing, builds, and installs Lyric in PREFIX (/usr/local), below DESTDIR if given
+# make uninstall  removes it from there
 # make test       installs what is missing, and runs every test: plain, under ASan and UBSan, and on kernel SCTP
 # make check      runs the tests once, with no installing (TESTS=ARGUMENTS goes to pytest, and leaves out cmocka's)
 # make lint       installs what is missing, and runs the formatter's check, the linters and the type checker
@@ -21,6 +23,7 @@ export PYTHONDONTWRITEBYTECODE := 1
 MAKEFLAGS += --no-builtin-rules --no-print-directory
 
 include tools/build.mk
+include tools/install.mk
 include tools/lint.mk
 
 # Building is left to a second make, which starts only once the packages are there.
@@ -28,7 +31,7 @@ IN_PARALLEL = $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS))
 RUN_TESTS = PYTHON=$(PYTHON) JOBS=$(JOBS) LYRIC_BUILD=$(abspath $(BUILD)) tools/run-tests
 
 .PHONY: all packages run test test-programs check check-kernel lint clean
-all: $(PROGRAMS) $(SDK) $(EXAMPLES)
+all: $(PROGRAMS) $(SDK) $(EXAMPLES) $(DEMO_MONITOR)
 
 packages:
 	@tools/install-packages build

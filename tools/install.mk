@@ -1,0 +1,49 @@
+# What `make install` and `make uninstall` do. The programs and the monitor find each other relative to themselves.
+
+PREFIX ?= /usr/local
+VERSION := $(shell sed -n 's/^\#define LYRIC_RELEASE "\(.*\)"/\1/p' common/base.h)
+SDK_FILE := liblyric-xapp.so.$(VERSION)
+HEADERS := $(wildcard xapp-sdk/include/lyric/*.h)
+EXAMPLE_SOURCES := $(wildcard $(addprefix xapp-sdk/examples/,Makefile *.[ch] */Makefile */*.[ch] */*.asn))
+
+# These are all relative to the prefix.
+INSTALLED_EXAMPLES := $(EXAMPLE_SOURCES:xapp-sdk/%=share/lyric/%)
+INSTALLED := $(patsubst $(BUILD)/%,%,$(PROGRAMS) $(DEMO_MONITOR) $(SDK)) $(HEADERS:xapp-sdk/%=%) \
+	$(INSTALLED_EXAMPLES) lib/$(SDK_FILE) lib/$(SDK_SONAME) lib/pkgconfig/lyric-xapp.pc
+OWN_FOLDERS := $(sort $(dir $(INSTALLED_EXAMPLES))) share/lyric libexec/lyric include/lyric
+
+# The loader searches /usr/lib by itself. Anywhere else, an xApp has to remember where the library is.
+RUN_PATH = $(if $(filter /usr,$(abspath $(PREFIX))),, -Wl,-rpath,$${libdir})
+
+# Recipes read these from the environment, so that no character in them means anything to the shell.
+install uninstall check-prefix: export GIVEN_PREFIX = $(PREFIX)
+install uninstall: export INTO = $(DESTDIR)$(PREFIX)
+
+.PHONY: install uninstall check-prefix
+check-prefix:
+	@case "$$GIVEN_PREFIX" in '' | [!/]* | *[][[:space:],:\#\&\|\\\'\"\`\$$\;\*\?\(\)\<\>]*) \
+		echo "PREFIX cannot be '$$GIVEN_PREFIX': pkg-config needs an absolute path with no spaces, commas," \
+			"colons or shell characters, such as PREFIX=\$$HOME/.local" >&2; exit 2;; esac
+
+install: check-prefix packages
+	@$(MAKE) $(IN_PARALLEL) all
+	@install -D -m 755 -t "$$INTO/bin" $(PROGRAMS) || \
+		{ echo "Cannot install in $$INTO: run this as root, or give PREFIX=\$$HOME/.local" >&2; exit 1; }
+	@install -D -m 755 -t "$$INTO/libexec/lyric" $(DEMO_MONITOR)
+	@install -D -m 644 -t "$$INTO/include/lyric" $(HEADERS)
+	@install -D -m 644 -t "$$INTO/lib" $(BUILD)/lib/liblyric-xapp.a
+	@install -m 644 $(BUILD)/lib/$(SDK_SONAME) "$$INTO/lib/$(SDK_FILE)"
+	@ln -sf $(SDK_FILE) "$$INTO/lib/$(SDK_SONAME)"
+	@ln -sf $(SDK_SONAME) "$$INTO/lib/liblyric-xapp.so"
+	@sed -e 's|@PREFIX@|$(abspath $(PREFIX))|' -e 's|@VERSION@|$(VERSION)|' -e 's|@RUN_PATH@|$(RUN_PATH)|' \
+		-e 's|@SDK_LIBS@|$(SDK_LIBS)|' xapp-sdk/lyric-xapp.pc.in | \
+		install -D -m 644 /dev/stdin "$$INTO/lib/pkgconfig/lyric-xapp.pc"
+	@for file in $(EXAMPLE_SOURCES:xapp-sdk/%=%); do \
+		install -D -m 644 xapp-sdk/$$file "$$INTO/share/lyric/$$file" || exit; done
+	@echo "Lyric $(VERSION) is in $$INTO. Try: $(abspath $(PREFIX))/bin/lyric demo"
+
+# A folder stays if it holds anything that we did not put there.
+uninstall: check-prefix
+	@for file in $(INSTALLED); do rm -f "$$INTO/$$file" || exit; done
+	@for folder in $$(printf '%s\n' $(OWN_FOLDERS) | LC_ALL=C sort -r); do \
+		[ ! -d "$$INTO/$$folder" ] || rmdir --ignore-fail-on-non-empty "$$INTO/$$folder" || exit; done
