@@ -8,6 +8,8 @@ import threading
 from .node import KPM, RC
 from .waiting import Inbox, wait_for
 
+SPACE = "tests"
+
 
 class Record(dict):
     """A JSON object whose members are attributes too."""
@@ -50,6 +52,10 @@ class Call:
         assert returned.status == "ok", f"the request was not started: {returned}"
         return self.next("result")
 
+    def result_or_refusal(self):
+        """The result or, if the request was not started, what the call returned."""
+        return self.result() if self.returned().status == "ok" else self.returned()
+
     def succeeds(self):
         __tracebackhide__ = True
         result = self.result()
@@ -66,6 +72,16 @@ class Call:
         event = self.next("event")
         assert event.kind == kind, event
         return event
+
+    def snapshot(self):
+        """A data watch's next events, which must be a whole snapshot, as {key: value}."""
+        __tracebackhide__ = True
+        self.event("snapshot")
+        values = {}
+        while (event := self.next("event")).kind != "current":
+            assert event.kind == "put" and event.entry.key not in values, event
+            values[event.entry.key] = event.entry.value
+        return values
 
     def next(self, *kinds):
         """The next line of one of these kinds, or of any."""
@@ -160,6 +176,39 @@ class XApp:
 
     def control(self, node, function_id=RC, header="C0", message="C1", **more):
         return self.call("control", node=node, function_id=function_id, header=header, message=message, **more)
+
+    def release(self, node, resource):
+        return self.ask("release", node=node, resource=resource)
+
+    def after(self, delay_ms, **more):
+        """The Call has a "time" line for each callback, as has that of `every`."""
+        return self.call("after", delay_ms=delay_ms, **more)
+
+    def every(self, period_ms, **more):
+        return self.call("every", period_ms=period_ms, **more)
+
+    def wait_timer(self, delay_ms):
+        """For a test of something that must last: lets that much time pass on the clock that the RIC uses too."""
+        self.after(delay_ms).next("time")
+
+    def get(self, key, space=SPACE, **more):
+        return self.call("data_get", space=space, key=key, **more)
+
+    def put(self, key, value="DA", space=SPACE, **more):
+        """version=N makes this conditional, and likewise `delete`."""
+        return self.call("data_put", space=space, key=key, value=value, **more)
+
+    def delete(self, key, space=SPACE, **more):
+        return self.call("data_delete", space=space, key=key, **more)
+
+    def list(self, prefix=None, space=SPACE, **more):
+        return self.call("data_list", space=space, prefix=prefix, **more)
+
+    def watch_data(self, prefix=None, space=SPACE, **more):
+        return self.call("data_watch", space=space, prefix=prefix, **more)
+
+    def wait_data(self):
+        wait_for(lambda: self.list(limit=1).result_or_refusal().status == "ok", f"{self.name} to reach lyric-db")
 
     def query(self, node, function_id=RC, header="A0", definition="A1", **more):
         return self.call("query", node=node, function_id=function_id, header=header, definition=definition, **more)

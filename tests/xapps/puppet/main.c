@@ -77,6 +77,16 @@ static const struct {
     {"refuse_assistance", refuse_assistance},
     {"control", control},
     {"query", query},
+    {"release", release},
+    {"after", after},
+    {"every", every},
+    {"cancel_timer", cancel_timer},
+    {"data_get", data_get},
+    {"data_put", data_put},
+    {"data_delete", data_delete},
+    {"data_list", data_list},
+    {"data_watch", data_watch},
+    {"data_unwatch", data_unwatch},
 };
 
 static void print_return(call *self, lyric_status status)

@@ -20,9 +20,11 @@ typedef struct call {
 
 typedef lyric_status command_fn(call *self);
 
-command_fn list_nodes, find_node, watch_nodes, unwatch_nodes, control, query;
+command_fn list_nodes, find_node, watch_nodes, unwatch_nodes, control, release, query;
 command_fn subscribe, unsubscribe, modify, suspend, resume;
 command_fn provide, unprovide, assist, refuse_assistance;
+command_fn after, every, cancel_timer;
+command_fn data_get, data_put, data_delete, data_list, data_watch, data_unwatch;
 
 void run_inner_command(call *self);
 
@@ -47,6 +49,7 @@ lyric_cause read_cause(call *self, const json_t *given);
 
 json_t *hex_of(lyric_bytes bytes);
 json_t *cause_of(const lyric_cause *cause);
+json_t *entry_of(const lyric_entry *entry);
 json_t *result_of(const lyric_result *result);
 
 /* These take the reference. */

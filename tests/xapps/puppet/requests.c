@@ -11,11 +11,19 @@ lyric_status control(call *self)
         .call_process_id = read_bytes(self, given, "call_process_id"),
         .no_ack = read_flag(given, "no_ack"),
         .timeout_ms = (uint32_t)read_number(given, "timeout_ms"),
+        .claim = {.resource = read_text(given, "resource"),
+                  .priority = (uint32_t)read_number(given, "priority"),
+                  .hold_ms = (uint32_t)read_number(given, "hold_ms")},
     };
     const lyric_result *result;
     if (read_flag(given, "wait"))
         return waited(self, lyric_control_wait(self->app, &request, &result), &result);
     return lyric_control(self->app, &request, print_result, self);
+}
+
+lyric_status release(call *self)
+{
+    return lyric_release(self->app, read_text(self->arguments, "node"), read_text(self->arguments, "resource"));
 }
 
 lyric_status query(call *self)

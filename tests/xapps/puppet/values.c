@@ -112,6 +112,14 @@ json_t *cause_of(const lyric_cause *cause)
                      cause->name, "service_layer", hex_of(cause->service_layer));
 }
 
+json_t *entry_of(const lyric_entry *entry)
+{
+    if (!entry)
+        return json_null();
+    return json_pack("{ss so sI}", "key", entry->key, "value", hex_of(entry->value), "version",
+                     (json_int_t)entry->version);
+}
+
 json_t *result_of(const lyric_result *result)
 {
     json_t *admissions = json_array();
@@ -121,10 +129,14 @@ json_t *result_of(const lyric_result *result)
                               json_pack("{sI sb so}", "action_id", (json_int_t)admission->action_id, "admitted",
                                         admission->admitted, "cause", cause_of(&admission->cause)));
     }
-    return json_pack("{ss ss so sI so so so}", "status", lyric_status_name(result->status), "message", result->message,
-                     "cause", cause_of(&result->cause), "subscription", (json_int_t)result->subscription, "admissions",
-                     admissions, "outcome", hex_of(result->outcome), "call_process_id",
-                     hex_of(result->call_process_id));
+    json_t *entries = json_array();
+    for (size_t i = 0; i < result->entry_count; i++)
+        json_array_append_new(entries, entry_of(&result->entries[i]));
+    return json_pack("{ss ss so sI so so so ss so sb}", "status", lyric_status_name(result->status), "message",
+                     result->message, "cause", cause_of(&result->cause), "subscription",
+                     (json_int_t)result->subscription, "admissions", admissions, "outcome", hex_of(result->outcome),
+                     "call_process_id", hex_of(result->call_process_id), "holder", result->holder, "entries", entries,
+                     "more", result->more);
 }
 
 void add_reply(call *self, const char *key, json_t *value)
