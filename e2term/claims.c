@@ -71,8 +71,7 @@ int64_t claim_take(channel *xapp, const bus_target *target, const bus_claim *wan
         destroy(entry);
         entry = NULL;
     }
-    bool is_new = !entry;
-    if (is_new) {
+    if (!entry) {
         entry = NEW(claim);
         *entry = (claim){.id = ++term->last_claim_id, .holder = xapp};
         memcpy(entry->key, key, strlen(key));
@@ -85,14 +84,15 @@ int64_t claim_take(channel *xapp, const bus_target *target, const bus_claim *wan
     entry->priority = wanted->priority;
     entry->until_ms = term->clock->now_ms() + (uint64_t)wanted->hold_ms;
     timer_start(term->clock, &entry->expiry, (uint64_t)wanted->hold_ms, on_expiry);
-    return is_new ? entry->id : 0;
+    entry->controls++;
+    return entry->id;
 }
 
 void claim_undo(e2term *term, int64_t id)
 {
     claim *entry;
     HASH_FIND(by_id, term->claims_by_id, &id, sizeof id, entry);
-    if (entry)
+    if (entry && --entry->controls == 0)
         destroy(entry);
 }
 

@@ -249,6 +249,7 @@ struct claim {
     int64_t id;
     channel *holder;
     int64_t priority;
+    uint64_t controls; /* that took or renewed it, and that the node has not refused */
     uint64_t until_ms;
     timer expiry;
     UT_hash_handle hh, by_id;
@@ -257,7 +258,7 @@ struct claim {
 
 /* False if the control may not go, which the xApp has then been told. */
 bool claim_permits(channel *xapp, const bus_target *target, const bus_claim *wanted);
-/* For a control that was sent. Returns the ID of the claim if it is new, else 0. */
+/* For a control that was sent. Returns the ID of the claim that it takes or renews, or 0. */
 int64_t claim_take(channel *xapp, const bus_target *target, const bus_claim *wanted);
 void claim_undo(e2term *term, int64_t id);
 void claim_release(channel *xapp, const bus_release *given);

@@ -10,7 +10,7 @@ struct request {
     const request_kind *kind;
     int64_t function, timeout_ms;
     channel *xapp;  /* NULL once it has its result */
-    int64_t claim;  /* the ID of one that it has brought, or 0 */
+    int64_t claim;  /* the ID of one that it has taken or renewed, or 0 */
     int64_t number; /* the xApp's own */
     timer deadline;
     UT_hash_handle hh;
@@ -140,7 +140,7 @@ void request_start(e2term *term, channel *xapp, const request_kind *kind, const 
     bus_outcome outcome = transmit(&wording, known, kind, target, pdu);
     if (outcome.status)
         log_warning(xapp->name, "%s is not sent: %s", kind->title, wording.text);
-    int64_t new_claim = wanted && !outcome.status ? claim_take(xapp, target, wanted) : 0;
+    int64_t claim_id = wanted && !outcome.status ? claim_take(xapp, target, wanted) : 0;
     if (outcome.status || !timeout_ms) {
         channel_send_result(xapp, &(bus_result){.request = target->request, .outcome = outcome});
         return;
@@ -152,7 +152,7 @@ void request_start(e2term *term, channel *xapp, const request_kind *kind, const 
                       .function = target->function,
                       .timeout_ms = timeout_ms,
                       .xapp = xapp,
-                      .claim = new_claim,
+                      .claim = claim_id,
                       .number = target->request};
     channel_retain(xapp);
     known->awaited++;
