@@ -147,10 +147,14 @@ static void review(lyric_xapp *app, known_node *node, bool changed)
         watches_tell(app, &node->view, LYRIC_NODE_CHANGED);
 }
 
+/* e2term has come or gone, so what an earlier e2mgr said of its associations holds no more. */
 void nodes_review(lyric_xapp *app)
 {
-    EACH_HASHED (node, app->nodes)
+    EACH_HASHED (node, app->nodes) {
+        if (!app->daemons[E2MGR].link || !node->restated)
+            node->connected = false;
         review(app, node, false);
+    }
 }
 
 bool nodes_on_state(lyric_xapp *app, const bus_node *state)
