@@ -1,6 +1,5 @@
 #include "e2sim/call_process.h"
 
-#include <endian.h>
 #include <stdlib.h>
 #include <sys/param.h>
 
@@ -14,6 +13,9 @@ typedef enum { CALL_CLOSED, CALL_OPEN, CALL_EXPIRED } call_state;
 
 typedef struct {
     uint32_t id;
+    sim_node *node;
+    int64_t function_id;
+    call_subject subject;
     call_state state;
     bool halts; /* if its time to wait runs out */
     call_hold *hold;
@@ -51,6 +53,8 @@ static void on_expired(timer *wait)
 {
     call_process *call = CONTAINER_OF(wait, call_process, wait);
     call->state = CALL_EXPIRED;
+    if (!call->halts && call->subject.proceed)
+        call->subject.proceed(call->node, &call->subject);
     release(call, call->halts);
 }
 
@@ -68,14 +72,17 @@ static uint64_t wait_ms_of(const e2ap_ric_subsequent_action *subsequent)
     return wait_ms[MIN((size_t)subsequent->ric_time_to_wait, COUNT_OF(wait_ms) - 1)];
 }
 
-asn_octets call_process_open(sim_node *node, const action_request *insert, call_hold **hold)
+uint32_t call_process_open(const sim_subscription *subscription, const action_request *insert, call_subject subject,
+                           call_hold **hold)
 {
+    sim_node *node = subscription->link->node;
     if (!node->calls)
         node->calls = NEW(call_processes);
-    uint32_t id = ++node->calls->latest_id, octets = htobe32(id);
+    uint32_t id = ++node->calls->latest_id;
     call_process *call = slot_of(node, id);
     forget(node, call);
-    *call = (call_process){.id = id, .state = CALL_OPEN};
+    *call = (call_process){
+        .id = id, .node = node, .function_id = subscription->function->id, .subject = subject, .state = CALL_OPEN};
     if (insert->has_ric_subsequent_action) {
         const e2ap_ric_subsequent_action *subsequent = &insert->ric_subsequent_action;
         if (!*hold)
@@ -86,7 +93,7 @@ asn_octets call_process_open(sim_node *node, const action_request *insert, call_
         call->halts = subsequent->ric_subsequent_action_type == E2AP_RIC_SUBSEQUENT_ACTION_TYPE_WAIT;
         timer_start(node->sim->clock, &call->wait, wait_ms_of(subsequent), on_expired);
     }
-    return (asn_octets){must(asn_arena_copy(&node->sim->scratch, &octets, sizeof octets)), sizeof octets};
+    return id;
 }
 
 void call_hold_keep(call_hold *hold, const occurrence *rest)
@@ -94,18 +101,20 @@ void call_hold_keep(call_hold *hold, const occurrence *rest)
     hold->rest = *rest;
 }
 
-verdict call_process_check(const sim_node *node, asn_octets id)
+verdict call_process_check(const sim_node *node, const ran_function *function, uint32_t id,
+                           const call_subject **subject)
 {
-    const call_process *call = node->calls && id.size == sizeof call->id ? slot_of(node, big_endian(id)) : NULL;
-    if (!call || call->state == CALL_CLOSED || call->id != big_endian(id))
+    const call_process *call = node->calls ? slot_of(node, id) : NULL;
+    if (!call || call->state == CALL_CLOSED || call->id != id || call->function_id != function->id)
         return CAUSE_REQUEST(RIC_CALL_PROCESS_ID_INVALID);
+    *subject = &call->subject;
     bool is_over = call->state == CALL_EXPIRED || (call->hold && call->hold->halted);
     return is_over ? CAUSE_REQUEST(CONTROL_TIMER_EXPIRED) : GRANTED;
 }
 
-void call_process_close(sim_node *node, asn_octets id)
+void call_process_close(sim_node *node, uint32_t id)
 {
-    call_process *call = slot_of(node, big_endian(id));
+    call_process *call = slot_of(node, id);
     call->state = CALL_CLOSED;
     if (call->hold)
         timer_start(node->sim->clock, &call->wait, 0, on_resumed);

@@ -28,4 +28,5 @@ extern const command commands[];
 
 /* Each adds its fields to `result`. */
 void describe_node(const sim_node *node, json_t *result);
+void describe_radio(const sim_node *node, json_t *result);
 void describe_subscriptions(const sim_node *node, json_t *result);

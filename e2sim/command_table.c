@@ -101,6 +101,26 @@ static bool run_subscriptions(const command_call *call)
     return true;
 }
 
+static bool run_radio(const command_call *call)
+{
+    describe_radio(call->node, call->result);
+    return true;
+}
+
+static bool run_fade(const command_call *call)
+{
+    const radio_site *site = call->node->radio;
+    int64_t number, cell, loss_db;
+    if (!text_to_integer(call->words[0], 1, (int64_t)site->ue_count, &number))
+        return fail(call->why, "it has no UE %.64s; `radio` lists them", call->words[0]);
+    if (!text_to_integer(call->words[1], 1, RADIO_CELLS, &cell))
+        return fail(call->why, "expected a cell from 1 to %d", RADIO_CELLS);
+    if (!read_number(call->words[2], "a loss in dB", 60, &loss_db, call->why))
+        return false;
+    radio_find_ue(site, number)->fade_db[cell - 1] = (double)loss_db;
+    return true;
+}
+
 static bool run_trace(const command_call *call)
 {
     if (!read_flag(call->words[0], "off", call->why))
@@ -283,7 +303,7 @@ static bool run_invent(const command_call *call)
         return fail(call->why, "it holds that subscription already, or the most that it can; forget one");
     sim_subscription *subscription = subscription_new(link_for(node, E2AP_TNL_USAGE_RIC_SERVICE), id, function);
     sim_action policy = {.request = {.ric_action_id = 1, .ric_action_type = E2AP_RIC_ACTION_TYPE_POLICY}};
-    subscription->period_ms = 1000;
+    subscription->event.period_ms = 1000;
     subscription_set_actions(subscription, (action_list){&policy, 1});
     indications_start(subscription, sim_now(node->sim));
     return true;
@@ -292,6 +312,8 @@ static bool run_invent(const command_call *call)
 const command commands[] = {
     {"status", "", 0, 0, run_status, false},
     {"subscriptions", "", 0, 0, run_subscriptions, false},
+    {"radio", "", 0, 0, run_radio, false},
+    {"fade", "UE CELL DB", 3, 3, run_fade, false},
     {"trace", "[off]", 0, 1, run_trace, false},
     {"reject", "PROCEDURE [CAUSE]", 1, 2, run_reject, false},
     {"delay", "PROCEDURE MS", 2, 2, run_delay, false},

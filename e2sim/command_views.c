@@ -1,4 +1,4 @@
-/* What `status` and `subscriptions` show. */
+/* What `status`, `radio` and `subscriptions` show. */
 #include "asn1/value.h"
 #include "common/view.h"
 #include "e2sim/command.h"
@@ -24,6 +24,21 @@ void describe_node(const sim_node *node, json_t *result)
                                              links, "load", (int)node->load_percent, "overload", node->overloaded));
 }
 
+void describe_radio(const sim_node *node, json_t *result)
+{
+    const radio_site *site = node->radio;
+    json_t *ues = json_array(), *slices = json_array();
+    for (const radio_ue *ue = site->ues; ue != site->ues + site->ue_count; ue++)
+        json_array_append_new(
+            ues, json_pack("{si si si}", "ue", (int)ue->number, "cell", (int)ue->cell + 1, "sst", ue->slice->sst));
+    for (size_t i = 0; i < RADIO_SLICES; i++) {
+        const radio_quota *quota = &site->quotas[i];
+        json_array_append_new(slices, json_pack("{si si si si}", "sst", radio_slices[i].sst, "dedicated",
+                                                (int)quota->dedicated, "min", (int)quota->min, "max", (int)quota->max));
+    }
+    json_object_update_new(result, json_pack("{so so}", "ues", ues, "slices", slices));
+}
+
 static json_t *view_action(const sim_action *action)
 {
     const action_request *request = &action->request;
@@ -47,7 +62,7 @@ void describe_subscriptions(const sim_node *node, json_t *result)
         json_array_append_new(list, json_pack("{so si sI si so}", "id",
                                               json_sprintf("%d/%d", (int)id.ric_requestor_id, (int)id.ric_instance_id),
                                               "function", (int)subscription->function->id, "period_ms",
-                                              (json_int_t)subscription->period_ms, "association",
+                                              (json_int_t)subscription->event.period_ms, "association",
                                               (int)subscription->link->number, "actions", actions));
     }
     json_object_set_new(result, "subscriptions", list);

@@ -13,11 +13,13 @@ verdict on_control_request(sim_link *link, const e2ap_pdu *pdu)
         return CAUSE_REQUEST(ACTION_NOT_SUPPORTED);
     bool resumes_call = request->has_ric_call_process_id;
     asn_octets outcome = {0};
-    verdict answer = resumes_call ? call_process_check(node, request->ric_call_process_id) : GRANTED;
-    if (!granted(answer) || !granted(answer = function->control(node, request, &outcome)))
+    uint32_t call_id = resumes_call ? function->read_call_id(node, request->ric_call_process_id) : 0;
+    const call_subject *call = NULL;
+    verdict answer = resumes_call ? call_process_check(node, function, call_id, &call) : GRANTED;
+    if (!granted(answer) || !granted(answer = function->control(node, request, call, &outcome)))
         return answer;
     if (resumes_call)
-        call_process_close(node, request->ric_call_process_id);
+        call_process_close(node, call_id);
     if (request->has_ric_control_ack_request && request->ric_control_ack_request == E2AP_RIC_CONTROL_ACK_REQUEST_NO_ACK)
         return GRANTED;
     send_pdu(link, &(e2ap_pdu){.kind = E2AP_RIC_CONTROL_ACKNOWLEDGE,

@@ -9,6 +9,8 @@
 void functions_open(sim_node *node)
 {
     function_offer(node, kpm_function.id, kpm_function.revision);
+    if (node->identity.kind != SIM_CU_UP)
+        function_offer(node, rc_function.id, rc_function.revision);
     function_offer(node, echo_function.id, echo_function.revision);
 }
 
@@ -20,7 +22,7 @@ void functions_close(sim_node *node)
 
 ran_function function_for(int64_t id, int64_t revision)
 {
-    ran_function function = id == kpm_function.id ? kpm_function : echo_function;
+    ran_function function = id == kpm_function.id ? kpm_function : id == rc_function.id ? rc_function : echo_function;
     function.id = id;
     function.revision = revision;
     return function;

@@ -5,11 +5,12 @@
 #include "asn1/value.h"
 #include "common/memory.h"
 #include "common/node_id.h"
+#include "e2sim/radio.h"
 
 enum { GNB_ID_BITS = 22, ENB_ID_BITS = 20, NR_CELL_BITS = 36, EUTRA_CELL_BITS = 28 };
 
-/* The ID of a gNB's only CU-UP and only DU, and of a base station's only cell. */
-enum { UNIT_ID = 1, CELL_ID = 1 };
+/* The ID of a gNB's only CU-UP and only DU. */
+enum { UNIT_ID = 1 };
 
 static asn_bits new_bits(uint64_t value, unsigned bits, asn_arena *arena)
 {
@@ -38,18 +39,25 @@ bool identity_has_plmn(const sim_identity *self, asn_octets plmn)
     return plmn.size == sizeof self->plmn && memcmp(plmn.data, self->plmn, plmn.size) == 0;
 }
 
-bool identity_has_cell(const sim_identity *self, const e2sm_cgi *cell, asn_arena *arena)
+e2sm_cgi identity_of_cell(const sim_identity *self, unsigned cell, asn_arena *arena)
 {
     uint64_t station = self->base_station;
-    e2sm_cgi own;
     if (identity_is_lte(self)) {
-        asn_bits id = new_bits(station << (EUTRA_CELL_BITS - ENB_ID_BITS) | CELL_ID, EUTRA_CELL_BITS, arena);
-        own = (e2sm_cgi){.choice = E2SM_CGI_EUTRA_CGI, .eutra_cgi = {plmn_of(self), id}};
-    } else {
-        asn_bits id = new_bits(station << (NR_CELL_BITS - GNB_ID_BITS) | CELL_ID, NR_CELL_BITS, arena);
-        own = (e2sm_cgi){.choice = E2SM_CGI_NR_CGI, .nr_cgi = {plmn_of(self), id}};
+        asn_bits id = new_bits(station << (EUTRA_CELL_BITS - ENB_ID_BITS) | (cell + 1), EUTRA_CELL_BITS, arena);
+        return (e2sm_cgi){.choice = E2SM_CGI_EUTRA_CGI, .eutra_cgi = {plmn_of(self), id}};
     }
-    return asn_equal(&e2sm_cgi_type, &own, cell);
+    asn_bits id = new_bits(station << (NR_CELL_BITS - GNB_ID_BITS) | (cell + 1), NR_CELL_BITS, arena);
+    return (e2sm_cgi){.choice = E2SM_CGI_NR_CGI, .nr_cgi = {plmn_of(self), id}};
+}
+
+bool identity_find_cell(const sim_identity *self, const e2sm_cgi *id, asn_arena *arena, unsigned *cell)
+{
+    for (*cell = 0; *cell < RADIO_CELLS; (*cell)++) {
+        e2sm_cgi own = identity_of_cell(self, *cell, arena);
+        if (asn_equal(&e2sm_cgi_type, &own, id))
+            return true;
+    }
+    return false;
 }
 
 static e2ap_global_en_gnb_id en_gnb_id(const sim_identity *self, asn_arena *arena)

@@ -1,4 +1,4 @@
-/* The kinds of node, and how each names itself, its cell and its UEs. Values point into the identity and the arena. */
+/* The kinds of node, and how each names itself, its cells and its UEs. Values point into the identity and the arena. */
 #pragma once
 
 #include "asn1/arena.h"
@@ -23,7 +23,9 @@ typedef struct {
 unsigned identity_layers(const sim_identity *self);
 bool identity_is_lte(const sim_identity *self);
 bool identity_has_plmn(const sim_identity *self, asn_octets plmn);
-bool identity_has_cell(const sim_identity *self, const e2sm_cgi *cell, asn_arena *arena);
+/* Cells are counted from 0 here, and from 1 in their identities. */
+e2sm_cgi identity_of_cell(const sim_identity *self, unsigned cell, asn_arena *arena);
+bool identity_find_cell(const sim_identity *self, const e2sm_cgi *id, asn_arena *arena, unsigned *cell);
 
 e2ap_global_e2_node_id identity_global_id(const sim_identity *self, asn_arena *arena);
 e2ap_e2_node_component_config_addition_item identity_component(const sim_identity *self, asn_arena *arena);

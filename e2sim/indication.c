@@ -13,17 +13,25 @@ static void indicate(const occurrence *current, sim_action *action, call_hold **
     sim_subscription *subscription = current->subscription;
     sim_node *node = subscription->link->node;
     const action_request *request = &action->request;
-    indication_payload payload;
+    const ran_function *function = subscription->function;
+    if (action->suspended)
+        return;
     sim_begin_event(node->sim);
-    if (action->suspended || request->ric_action_type == E2AP_RIC_ACTION_TYPE_POLICY ||
-        !subscription->function->indicate(node, request, subscription->period_ms, current->due_ms, &payload))
+    if (request->ric_action_type == E2AP_RIC_ACTION_TYPE_POLICY) {
+        if (function->enforce)
+            function->enforce(node, request);
+        return;
+    }
+    indication_payload payload = {0};
+    if (!function->indicate(node, request, subscription->event.period_ms, current->due_ms, &payload))
         return;
     bool is_insert = request->ric_action_type == E2AP_RIC_ACTION_TYPE_INSERT;
+    uint32_t call = is_insert ? call_process_open(subscription, request, payload.subject, hold) : 0;
     e2ap_pdu pdu = {
         .kind = E2AP_RIC_INDICATION,
         .ric_indication = {
             .ric_request_id = subscription->request_id,
-            .ran_function_id = subscription->function->id,
+            .ran_function_id = function->id,
             .ric_action_id = request->ric_action_id,
             .has_ric_indication_sn = true,
             .ric_indication_sn = action->next_sn++,
@@ -31,7 +39,7 @@ static void indicate(const occurrence *current, sim_action *action, call_hold **
             .ric_indication_header = payload.header,
             .ric_indication_message = payload.message,
             .has_ric_call_process_id = is_insert,
-            .ric_call_process_id = is_insert ? call_process_open(node, request, hold) : (asn_octets){0},
+            .ric_call_process_id = is_insert ? function->write_call_id(node, call) : (asn_octets){0},
         }};
     if (send_pdu(subscription->link, &pdu))
         node->sim->indications_sent++;
@@ -85,21 +93,21 @@ static void on_trigger(timer *trigger)
 {
     sim_subscription *subscription = CONTAINER_OF(trigger, sim_subscription, trigger);
     uint64_t now_ms = sim_now(subscription->link->node->sim);
-    uint64_t late_periods = (now_ms - subscription->due_ms) / subscription->period_ms;
+    uint64_t late_periods = (now_ms - subscription->due_ms) / subscription->event.period_ms;
     if (late_periods > MAX_LATE_PERIODS)
-        subscription->due_ms += (late_periods - MAX_LATE_PERIODS) * subscription->period_ms;
+        subscription->due_ms += (late_periods - MAX_LATE_PERIODS) * subscription->event.period_ms;
     while (subscription->due_ms <= now_ms && subscription->due_ms <= subscription->end_ms) {
         occurrence whole = {.subscription = subscription, .due_ms = subscription->due_ms};
         ASN_EACH (action, subscription->actions)
             whole.action_ids[whole.count++] = (uint8_t)action->request.ric_action_id;
         occurrence_run(&whole);
-        subscription->due_ms += subscription->period_ms;
+        subscription->due_ms += subscription->event.period_ms;
     }
     arm(subscription);
 }
 
 void indications_start(sim_subscription *subscription, uint64_t start_ms)
 {
-    subscription->due_ms = start_ms + subscription->period_ms;
+    subscription->due_ms = start_ms + subscription->event.period_ms;
     arm(subscription);
 }

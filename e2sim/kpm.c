@@ -37,19 +37,20 @@ static asn_octets describe(sim_node *node)
     return sim_encode(node->sim, &kpm_ran_function_description_type, &description);
 }
 
-static uint64_t period_of(sim_node *node, asn_octets trigger)
+static event_trigger read_trigger(sim_node *node, asn_octets trigger)
 {
     kpm_event_trigger_definition definition;
     if (!asn_decode(&kpm_event_trigger_definition_type, trigger, &node->sim->decoded, &definition, NULL) ||
         definition.event_definition_formats.choice != KPM_EVENT_TRIGGER_DEFINITION_FORMATS_FORMAT1)
-        return 0;
-    return (uint64_t)definition.event_definition_formats.event_definition_format1.reporting_period;
+        return (event_trigger){0};
+    int64_t period_ms = definition.event_definition_formats.event_definition_format1.reporting_period;
+    return (event_trigger){.period_ms = (uint64_t)period_ms};
 }
 
-static verdict admit(sim_node *node, const action_request *action, uint64_t period_ms)
+static verdict admit(sim_node *node, const action_request *action, event_trigger event)
 {
     report_plan plan;
-    return report_plan_read(node, action, period_ms, &plan);
+    return report_plan_read(node, action, event.period_ms, &plan);
 }
 
 static bool indicate(sim_node *node, const action_request *action, uint64_t period_ms, uint64_t end_ms,
@@ -73,7 +74,7 @@ const ran_function kpm_function = {
     .revision = 1,
     .oid = "1.3.6.1.4.1.53148.1.3.2.2",
     .describe = describe,
-    .period_of = period_of,
+    .read_trigger = read_trigger,
     .admit = admit,
     .indicate = indicate,
 };

@@ -12,7 +12,8 @@ enum { MAX_REPORT_VALUES = 20000 };
 static bool read_scope(sim_node *node, int64_t granularity_ms, const e2sm_cgi *cell, report_plan *plan, problem *why)
 {
     plan->granularity_ms = (uint64_t)granularity_ms;
-    return !cell || identity_has_cell(&node->identity, cell, &node->sim->scratch) ||
+    plan->one_cell = cell != NULL;
+    return !cell || identity_find_cell(&node->identity, cell, &node->sim->scratch, &plan->cell) ||
            fail(why, "the node has no such cell");
 }
 
@@ -75,14 +76,14 @@ static bool read_conditions(sim_node *node, const kpm_matching_ue_cond_per_sub_l
 static bool read_ues(sim_node *node, const kpm_matching_ue_id_per_sub_list *ues, report_plan *plan, problem *why)
 {
     bool any = false;
-    plan->listed = arena_array(&node->sim->scratch, node->cell.ue_count, sizeof *plan->listed);
+    plan->listed = arena_array(&node->sim->scratch, node->radio->ue_count, sizeof *plan->listed);
     ASN_EACH (item, *ues) {
         int64_t number = ue_number_of(&item->ue_id);
-        for (size_t i = 0; i < node->cell.ue_count; i++)
-            if (node->cell.ues[i].number == number)
+        for (size_t i = 0; i < node->radio->ue_count; i++)
+            if (node->radio->ues[i].number == number)
                 any = plan->listed[i] = true;
     }
-    return any || fail(why, "the node has no such UE; its %zu are numbered from 1", node->cell.ue_count);
+    return any || fail(why, "the node has no such UE; its %zu are numbered from 1", node->radio->ue_count);
 }
 
 static bool read_format(sim_node *node, const kpm_action_definition_formats *formats, report_plan *plan, problem *why)
@@ -133,6 +134,6 @@ verdict report_plan_read(sim_node *node, const action_request *action, uint64_t 
         log_info(node->name, "KPM action %d is not admitted: %s", (int)action->ric_action_id, why.text);
         return CAUSE_REQUEST(ACTION_NOT_SUPPORTED);
     }
-    size_t per_row = plan->column_count * (node->cell.ue_count ? node->cell.ue_count : 1);
+    size_t per_row = plan->column_count * (node->radio->ue_count ? node->radio->ue_count : 1);
     return plan->row_count <= MAX_REPORT_VALUES / per_row ? GRANTED : CAUSE_REQUEST(FUNCTION_RESOURCE_LIMIT);
 }

@@ -20,7 +20,9 @@ typedef struct {
     size_t column_count;                    /* their labels, or the measurements of style 3 */
     kpm_measurement_cond_list conditional;  /* style 3 */
     kpm_matching_cond_list conditions;      /* style 4 */
-    bool *listed;                           /* styles 2 and 5: a flag per UE of the cell */
+    bool *listed;                           /* styles 2 and 5: a flag per UE of the node */
+    bool one_cell;
+    unsigned cell;
 } report_plan;
 
 verdict report_plan_read(sim_node *node, const action_request *action, uint64_t period_ms, report_plan *plan);

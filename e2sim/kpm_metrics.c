@@ -76,7 +76,7 @@ static double share_of(const metric_tally *tally, const radio_usage *usage)
     case PRBS:
         return usage->prbs[way];
     case PRB_PERCENT:
-        return 100 * usage->prbs[way] / tally->cell->prbs;
+        return 100 * usage->prbs[way] / tally->prbs;
     case KBPS:
         return usage->kbps[way];
     case KBITS:

@@ -9,7 +9,7 @@ typedef struct sim_metric sim_metric;
 /* The value of a metric over some UEs and one granularity period. */
 typedef struct {
     const sim_metric *metric;
-    const radio_cell *cell;
+    unsigned prbs; /* that a percentage is of */
     uint64_t period_ms;
     double sum;
     size_t ue_count;

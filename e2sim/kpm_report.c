@@ -13,13 +13,20 @@ typedef struct {
 
 static radio_usage *usage_of(const report *r, size_t row, size_t ue)
 {
-    return &r->usage[row * r->node->cell.ue_count + ue];
+    return &r->usage[row * r->node->radio->ue_count + ue];
 }
 
 static metric_tally tally_for(const report *r, const kpm_measurement_type *type)
 {
-    return (metric_tally){
-        .metric = metric_find(r->node, type, false), .cell = &r->node->cell, .period_ms = r->plan->granularity_ms};
+    unsigned cells = r->plan->style == STYLE_NODE && !r->plan->one_cell ? RADIO_CELLS : 1;
+    return (metric_tally){.metric = metric_find(r->node, type, false),
+                          .prbs = cells * r->node->radio->prbs,
+                          .period_ms = r->plan->granularity_ms};
+}
+
+static bool is_in_scope(const report *r, size_t ue)
+{
+    return !r->plan->one_cell || r->node->radio->ues[ue].cell == r->plan->cell;
 }
 
 static kpm_measurement_data empty_rows(const report *r, size_t width)
@@ -40,12 +47,13 @@ static void append(kpm_measurement_data *data, size_t row, const metric_tally *t
 /* A UE is judged by the last granularity period. */
 static bool ue_matches(const report *r, const kpm_matching_cond_list *conditions, size_t ue)
 {
-    return conditions_match(r->node, conditions, &r->node->cell.ues[ue], usage_of(r, r->plan->row_count - 1, ue));
+    return is_in_scope(r, ue) &&
+           conditions_match(r->node, conditions, &r->node->radio->ues[ue], usage_of(r, r->plan->row_count - 1, ue));
 }
 
 static e2sm_ue_id id_of(const report *r, size_t ue)
 {
-    return identity_of_ue(&r->node->identity, r->node->cell.ues[ue].number, r->arena);
+    return identity_of_ue(&r->node->identity, r->node->radio->ues[ue].number, r->arena);
 }
 
 /* Over the UEs from `first` up to, but without, `end`. */
@@ -58,7 +66,7 @@ static kpm_indication_message_format1 format1(const report *r, size_t first, siz
             for (size_t row = 0; row < data.count; row++) {
                 metric_tally tally = empty;
                 for (size_t ue = first; ue < end; ue++)
-                    if (label_matches(r->node, &label->meas_label, &r->node->cell.ues[ue]))
+                    if (is_in_scope(r, ue) && label_matches(r->node, &label->meas_label, &r->node->radio->ues[ue]))
                         tally_add(&tally, usage_of(r, row, ue));
                 append(&data, row, &tally);
             }
@@ -77,8 +85,8 @@ static kpm_measurement_cond_ue_id_item add_matching(const report *r, const kpm_m
 {
     const metric_tally empty = tally_for(r, &measurement->meas_type);
     kpm_matching_ue_id_list ues = {0};
-    ARENA_LIST(r->arena, ues, r->node->cell.ue_count);
-    for (size_t ue = 0; ue < r->node->cell.ue_count; ue++) {
+    ARENA_LIST(r->arena, ues, r->node->radio->ue_count);
+    for (size_t ue = 0; ue < r->node->radio->ue_count; ue++) {
         if (!ue_matches(r, &measurement->matching_cond, ue))
             continue;
         ues.items[ues.count++].ue_id = id_of(r, ue);
@@ -97,10 +105,10 @@ static kpm_measurement_cond_ue_id_item add_matching(const report *r, const kpm_m
 /* A measurement that selects no UE holds its place with one noValue. */
 static bool format2(const report *r, kpm_indication_message_format2 *message)
 {
-    *message = (kpm_indication_message_format2){.meas_data =
-                                                    empty_rows(r, r->plan->column_count * (r->node->cell.ue_count + 1)),
-                                                .has_granul_period = true,
-                                                .granul_period = (int64_t)r->plan->granularity_ms};
+    *message = (kpm_indication_message_format2){
+        .meas_data = empty_rows(r, r->plan->column_count * (r->node->radio->ue_count + 1)),
+        .has_granul_period = true,
+        .granul_period = (int64_t)r->plan->granularity_ms};
     kpm_measurement_cond_ue_id_list *columns = &message->meas_cond_ue_id_list;
     ARENA_LIST(r->arena, *columns, r->plan->conditional.count);
     bool any = false;
@@ -118,9 +126,9 @@ static bool format2(const report *r, kpm_indication_message_format2 *message)
 static bool format3(const report *r, kpm_indication_message_format3 *message)
 {
     kpm_ue_measurement_report_list list = {0};
-    ARENA_LIST(r->arena, list, r->node->cell.ue_count);
-    for (size_t ue = 0; ue < r->node->cell.ue_count; ue++)
-        if (r->plan->listed ? r->plan->listed[ue] : ue_matches(r, &r->plan->conditions, ue))
+    ARENA_LIST(r->arena, list, r->node->radio->ue_count);
+    for (size_t ue = 0; ue < r->node->radio->ue_count; ue++)
+        if (r->plan->listed ? r->plan->listed[ue] && is_in_scope(r, ue) : ue_matches(r, &r->plan->conditions, ue))
             list.items[list.count++] = (kpm_ue_measurement_report_item){id_of(r, ue), format1(r, ue, ue + 1)};
     message->ue_meas_report_list = list;
     return list.count > 0;
@@ -129,9 +137,9 @@ static bool format3(const report *r, kpm_indication_message_format3 *message)
 bool report_build(sim_node *node, const report_plan *plan, uint64_t start_ms, kpm_indication_message *message)
 {
     report r = {.node = node, .arena = &node->sim->scratch, .plan = plan};
-    r.usage = arena_array(r.arena, plan->row_count * node->cell.ue_count, sizeof *r.usage);
+    r.usage = arena_array(r.arena, plan->row_count * node->radio->ue_count, sizeof *r.usage);
     for (size_t row = 0; row < plan->row_count; row++)
-        radio_measure(&node->cell, start_ms + row * plan->granularity_ms, plan->granularity_ms, usage_of(&r, row, 0));
+        radio_measure(node->radio, start_ms + row * plan->granularity_ms, plan->granularity_ms, usage_of(&r, row, 0));
 
     kpm_indication_message_formats *formats = &message->indication_message_formats;
     *formats = (kpm_indication_message_formats){.choice = message_format_of(plan->style)};
@@ -139,7 +147,7 @@ bool report_build(sim_node *node, const report_plan *plan, uint64_t start_ms, kp
         return format2(&r, &formats->indication_message_format2);
     if (formats->choice == KPM_INDICATION_MESSAGE_FORMATS_FORMAT3)
         return format3(&r, &formats->indication_message_format3);
-    size_t first = 0, end = node->cell.ue_count;
+    size_t first = 0, end = node->radio->ue_count;
     if (plan->style == STYLE_ONE_UE) {
         while (!plan->listed[first])
             first++;

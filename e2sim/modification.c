@@ -6,7 +6,7 @@ typedef e2ap_ric_subscription_modification_request modification_request;
 typedef struct {
     sim_node *node;
     const sim_subscription *subscription;
-    uint64_t period_ms;
+    event_trigger event;
     action_list actions;
     e2ap_ric_subscription_modification_response response;
     bool changed;
@@ -44,7 +44,7 @@ static bool names_an_action_twice(const modification_request *request)
 
 static verdict admit(const draft *self, const action_request *action)
 {
-    return self->subscription->function->admit(self->node, action, self->period_ms);
+    return self->subscription->function->admit(self->node, action, self->event);
 }
 
 static verdict remove_action(draft *self, int64_t id)
@@ -143,17 +143,17 @@ verdict on_modification_request(sim_link *link, const e2ap_pdu *pdu)
     if (names_an_action_twice(request))
         return CAUSE_REQUEST(DUPLICATE_ACTION);
     bool new_trigger = request->has_ric_event_trigger_definition_to_be_modified;
-    uint64_t period_ms =
-        new_trigger ? subscription->function->period_of(node, request->ric_event_trigger_definition_to_be_modified)
-                    : subscription->period_ms;
-    if (!period_ms)
+    event_trigger event =
+        new_trigger ? subscription->function->read_trigger(node, request->ric_event_trigger_definition_to_be_modified)
+                    : subscription->event;
+    if (!event.period_ms)
         return CAUSE_REQUEST(EVENT_TRIGGER_NOT_SUPPORTED);
 
     sim_action actions[MAX_ACTIONS];
     memcpy(actions, subscription->actions.items, subscription->actions.count * sizeof *actions);
     draft self = {.node = node,
                   .subscription = subscription,
-                  .period_ms = period_ms,
+                  .event = event,
                   .actions = {actions, subscription->actions.count},
                   .response = {.ric_request_id = request->ric_request_id, .ran_function_id = request->ran_function_id},
                   .changed = new_trigger,
@@ -167,8 +167,8 @@ verdict on_modification_request(sim_link *link, const e2ap_pdu *pdu)
                                .ric_subscription_modification_response = self.response});
     if (new_trigger) {
         /* A start time that is still to come holds. */
-        uint64_t start_ms = subscription->due_ms - subscription->period_ms, now_ms = sim_now(node->sim);
-        subscription->period_ms = period_ms;
+        uint64_t start_ms = subscription->due_ms - subscription->event.period_ms, now_ms = sim_now(node->sim);
+        subscription->event = event;
         indications_start(subscription, start_ms > now_ms ? start_ms : now_ms);
     }
     return GRANTED;

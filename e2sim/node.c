@@ -33,13 +33,24 @@ void sim_close(simulation *sim)
         connection_stop(node);
         functions_close(node);
         components_close(node);
-        radio_close(&node->cell);
+        radio_close(node->radio);
         free(node);
     }
     timer_stop(sim->clock, &sim->admission);
     asn_arena_free(&sim->decoded);
     asn_arena_free(&sim->scratch);
     asn_buffer_free(&sim->encoded);
+}
+
+static radio_site *site_for(const simulation *sim, const sim_identity *identity, size_t ue_count, uint64_t seed)
+{
+    if (identity_layers(identity) != ALL_LAYERS)
+        EACH_LISTED (other, sim->nodes)
+            if (other->identity.base_station == identity->base_station && other->identity.kind != identity->kind &&
+                identity_layers(&other->identity) != ALL_LAYERS)
+                return radio_share(other->radio);
+    return radio_open(seed * (MAX_BASE_STATION_ID + 1) + identity->base_station,
+                      identity_is_lte(identity) ? LTE_PRBS : NR_PRBS, ue_count);
 }
 
 sim_node *sim_add_node(simulation *sim, sim_identity identity, size_t ue_count, uint64_t seed)
@@ -52,9 +63,7 @@ sim_node *sim_add_node(simulation *sim, sim_identity identity, size_t ue_count, 
     node_identity parts;
     node_identify(&id, &parts);
     node_name(&parts, node->name);
-    /* The parts of a split gNB get the same seed, and so tell of the same UEs. */
-    radio_open(&node->cell, seed * (MAX_BASE_STATION_ID + 1) + identity.base_station,
-               identity_is_lte(&identity) ? LTE_PRBS : NR_PRBS, ue_count);
+    node->radio = site_for(sim, &identity, ue_count, seed);
     functions_open(node);
     LL_PREPEND(sim->nodes, node);
     sim->node_count++;

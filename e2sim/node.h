@@ -82,7 +82,7 @@ struct sim_node {
     simulation *sim;
     sim_identity identity;
     char name[NAME_SIZE];
-    radio_cell cell;
+    radio_site *radio; /* the parts of a split gNB share one */
     sim_link *links, *ending_links;
     unsigned latest_link_number;
     sim_endpoint alternative_ric; /* from a Setup Failure; empty if none */

@@ -119,7 +119,7 @@ static void admit_actions(sim_subscription *subscription, const e2ap_ric_actions
     asn_arena *scratch = &node->sim->scratch;
     action_list admitted = {0};
     ASN_EACH (action, *actions) {
-        verdict answer = subscription->function->admit(node, action, subscription->period_ms);
+        verdict answer = subscription->function->admit(node, action, subscription->event);
         if (granted(answer)) {
             APPEND(scratch, admitted)->request = *action;
             APPEND(scratch, response->ric_actions_admitted)->ric_action_id = action->ric_action_id;
@@ -143,12 +143,12 @@ verdict on_subscription_request(sim_link *link, const e2ap_pdu *pdu)
     verdict answer = check_request(node, request);
     if (!granted(answer) || !granted(answer = read_times(node->sim, request, &start_ms, &end_ms)))
         return answer;
-    uint64_t period_ms = function->period_of(node, details->ric_event_trigger_definition);
-    if (!period_ms)
+    event_trigger event = function->read_trigger(node, details->ric_event_trigger_definition);
+    if (!event.period_ms)
         return CAUSE_REQUEST(EVENT_TRIGGER_NOT_SUPPORTED);
 
     sim_subscription *subscription = subscription_new(link, request->ric_request_id, function);
-    subscription->period_ms = period_ms;
+    subscription->event = event;
     subscription->end_ms = end_ms;
 
     e2ap_pdu reply = {

@@ -27,7 +27,8 @@ struct sim_subscription {
     bool suspended;      /* as a whole, so that an added action is too */
     bool ended;
 
-    uint64_t period_ms, due_ms;
+    event_trigger event;
+    uint64_t due_ms;
     uint64_t end_ms; /* UINT64_MAX if it has no end */
     timer trigger;
     UT_hash_handle hh;

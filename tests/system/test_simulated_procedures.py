@@ -173,7 +173,7 @@ def test_service_updates_reach_the_ric_and_its_subscribers(ric, sim, xapp):
     subscription = subscribed(xapp)
     for change in ("add 201", "modify 2", "delete 200"):
         sim.run(f"service-update {change}")
-    assert revisions(ric) == {2: 2, 201: 1}
+    assert revisions(ric) == {2: 2, 3: 1, 201: 1}
     assert subscription.next("event").detail.status == "unknown-function"
     wait_for(lambda: xapp.query(GNB, 201, definition="BEEF").result().outcome == "BEEF", "the new function")
 
@@ -181,10 +181,10 @@ def test_service_updates_reach_the_ric_and_its_subscribers(ric, sim, xapp):
 def test_a_service_query_finds_what_changed_quietly(ric, sim):
     for change in ("add 201", "modify 2", "delete 200"):
         sim.do(f"service-update {change} quietly")
-    assert revisions(ric) == {2: 1, 200: 1}
+    assert revisions(ric) == {2: 1, 3: 1, 200: 1}
     ric.order(GNB, "service-query").ends()
     sim.outcome("service-update")
-    assert revisions(ric) == {2: 2, 201: 1}
+    assert revisions(ric) == {2: 2, 3: 1, 201: 1}
 
 
 def test_components_are_added_modified_and_deleted(ric, sim):

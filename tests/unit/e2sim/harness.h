@@ -14,7 +14,7 @@
 
 #include <cmocka.h>
 
-enum { KPM = 2, ECHO = 200, REQUESTOR = 7, RIC_PORT = 36421 };
+enum { KPM = 2, RC = 3, ECHO = 200, REQUESTOR = 7, RIC_PORT = 36421 };
 
 /* 2026-01-01, in seconds. */
 #define START_UNIX 1767225600LL

@@ -82,12 +82,13 @@ static void a_service_update_holds_once_acknowledged(void **state)
     advance(999);
     assert_int_equal(unread(), 0);
     advance(1);
-    assert_int_equal(expect(E2AP_RIC_SERVICE_UPDATE)->ric_service_update.ran_functions_added.count, 2);
+    assert_int_equal(expect(E2AP_RIC_SERVICE_UPDATE)->ric_service_update.ran_functions_added.count, 3);
     send_global(node, E2AP_RIC_SERVICE_UPDATE_ACKNOWLEDGE, 50);
     order("service-update delete 200");
     send_global(node, E2AP_RIC_SERVICE_UPDATE_ACKNOWLEDGE, expect_transaction(E2AP_RIC_SERVICE_UPDATE));
     assert_null(node->subscriptions);
     assert_null(function_find(node, ECHO));
+    order("service-update delete 3 quietly");
     order_fails("service-update delete 2", "needs a RAN function");
 
     order("service-update add 201");
@@ -104,9 +105,9 @@ static void a_service_query_gets_the_differences(void **state)
 {
     (void)state;
     sim_node *node = ready_node(SIM_GNB, 1);
-    e2ap_ran_function_id_item known[] = {{KPM, 1}, {ECHO, 1}};
+    e2ap_ran_function_id_item known[] = {{KPM, 1}, {RC, 1}, {ECHO, 1}};
     e2ap_pdu query = {.kind = E2AP_RIC_SERVICE_QUERY,
-                      .ric_service_query = {4, {known, 2}, .has_ran_functions_accepted = true}};
+                      .ric_service_query = {4, {known, 3}, .has_ran_functions_accepted = true}};
     deliver(node, &query);
     const e2ap_ric_service_update *update = &expect(E2AP_RIC_SERVICE_UPDATE)->ric_service_update;
     assert_false(update->has_ran_functions_added || update->has_ran_functions_modified ||

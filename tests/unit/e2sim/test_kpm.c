@@ -160,7 +160,7 @@ static void values_vary_and_fit_together(void **state)
         double kbps = value_at(whole, 0, THROUGHPUT), used = value_at(whole, 0, USED), volume = 0;
         assert_in_range(used, 1, 106);
         assert_in_range(kbps * UES / used, 100, 760);
-        assert_near(value_at(whole, 0, PERCENT), 100 * used / 106, 1);
+        assert_near(value_at(whole, 0, PERCENT), 100 * used / (RADIO_CELLS * 106), 1);
         assert_near(value_at(whole, 0, VOLUME), kbps * UES, 1);
         assert_in_range(value_at(whole, 0, DELAY), 10, 1000);
         assert_int_equal(value_at(whole, 0, CONNECTED), UES);
@@ -239,10 +239,9 @@ static void the_seed_decides_the_radio(void **state)
     (void)state;
     radio_usage usage[3];
     for (size_t i = 0; i < COUNT_OF(usage); i++) {
-        radio_cell cell;
-        radio_open(&cell, i / 2, 106, 1);
-        radio_measure(&cell, 0, UINT32_MAX, &usage[i]);
-        radio_close(&cell);
+        radio_site *site = radio_open(i / 2, 106, 1);
+        radio_measure(site, 0, UINT32_MAX, &usage[i]);
+        radio_close(site);
     }
     assert_memory_equal(&usage[0], &usage[1], sizeof *usage);
     assert_true(usage[0].kbps[DOWNLINK] != usage[2].kbps[DOWNLINK]);

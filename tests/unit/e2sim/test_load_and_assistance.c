@@ -29,7 +29,7 @@ static void load_is_reported_from_start_to_stop(void **state)
     (void)state;
     sim_node *node = ready_node(SIM_GNB, 1);
     order("invent 7/1");
-    e2ap_ran_function_load_request_item item = {.ran_function_id = 3, .has_ran_function_load_request = true};
+    e2ap_ran_function_load_request_item item = {.ran_function_id = 4, .has_ran_function_load_request = true};
     ask_load(node, E2AP_REGISTRATION_REQUEST_START, 0, &item);
     expect_refusal(E2AP_RIC_SERVICE_LOAD_STATUS_FAILURE, CAUSE_REQUEST(REQUESTED_INFORMATION_UNAVAILABLE));
     item.ran_function_id = ECHO;

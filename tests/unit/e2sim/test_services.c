@@ -56,7 +56,7 @@ static void actions_indicate_in_order_until_deleted(void **state)
         assert_int_equal(report->ric_indication_sn, sn);
         assert_int_equal(report->ric_request_id.ric_requestor_id, REQUESTOR);
     }
-    unsubscribe(node, 3);
+    unsubscribe(node, 4);
     expect_refusal(E2AP_RIC_SUBSCRIPTION_DELETE_FAILURE, CAUSE_REQUEST(RAN_FUNCTION_ID_INVALID));
     unsubscribe(node, KPM);
     expect_refusal(E2AP_RIC_SUBSCRIPTION_DELETE_FAILURE, CAUSE_REQUEST(REQUEST_ID_UNKNOWN));
@@ -72,9 +72,9 @@ static void bad_subscriptions_fail_with_their_cause(void **state)
     (void)state;
     sim_node *node = ready_node(SIM_GNB, 1);
     action_request twice[] = {action_of(1, REPORT, OCTETS("a")), action_of(1, REPORT, OCTETS("b"))};
-    subscribe(node, 3, EVERY_10_MS, twice, 1);
+    subscribe(node, 4, EVERY_10_MS, twice, 1);
     const e2ap_pdu *failure = expect_refusal(E2AP_RIC_SUBSCRIPTION_FAILURE, CAUSE_REQUEST(RAN_FUNCTION_ID_INVALID));
-    assert_int_equal(failure->ric_subscription_failure.ran_function_id, 3);
+    assert_int_equal(failure->ric_subscription_failure.ran_function_id, 4);
     assert_int_equal(failure->ric_subscription_failure.ric_request_id.ric_instance_id, 1);
     const asn_octets triggers[] = {OCTETS(""), OCTETS("\0"), OCTETS("\0\0\0\0\1")};
     for (size_t i = 0; i < COUNT_OF(triggers); i++) {
@@ -151,7 +151,7 @@ static void no_ack_silences_only_a_control_that_succeeds(void **state)
     expect_refusal(E2AP_RIC_CONTROL_FAILURE, CAUSE_REQUEST(CONTROL_MESSAGE_INVALID));
     control(node, KPM, OCTETS("do"), OCTETS(""));
     expect_refusal(E2AP_RIC_CONTROL_FAILURE, CAUSE_REQUEST(ACTION_NOT_SUPPORTED));
-    control(node, 3, OCTETS("do"), OCTETS(""));
+    control(node, 4, OCTETS("do"), OCTETS(""));
     expect_refusal(E2AP_RIC_CONTROL_FAILURE, CAUSE_REQUEST(RAN_FUNCTION_ID_INVALID));
 }
 

@@ -30,9 +30,9 @@ static void every_kind_of_node_names_itself(void **state)
         char name[NAME_SIZE];
         assert_true(node_identify(&request->global_e2_node_id, &identity));
         assert_string_equal(node_name(&identity, name), names[kind]);
-        assert_int_equal(request->ran_functions_added.count, 2);
+        assert_int_equal(request->ran_functions_added.count, kind == SIM_CU_UP ? 2 : 3);
         assert_int_equal(request->ran_functions_added.items[0].ran_function_id, KPM);
-        assert_int_equal(request->ran_functions_added.items[1].ran_function_id, ECHO);
+        assert_int_equal(request->ran_functions_added.items[1].ran_function_id, kind == SIM_CU_UP ? ECHO : RC);
     }
 }
 

@@ -84,7 +84,7 @@ static void a_failed_modification_changes_nothing(void **state)
     ADD(cases[1].pdu.ric_subscription_modification_request, ric_actions_to_be_removed_for_modification_list)
         ->ric_action_id = 2;
     cases[2].pdu.ric_subscription_modification_request.ric_request_id = ID(2);
-    cases[3].pdu.ric_subscription_modification_request.ran_function_id = 3;
+    cases[3].pdu.ric_subscription_modification_request.ran_function_id = 4;
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
         deliver(node, &cases[i].pdu);
         expect_refusal(E2AP_RIC_SUBSCRIPTION_MODIFICATION_FAILURE, cases[i].cause);
@@ -150,7 +150,7 @@ static void an_audit_sorts_the_subscriptions(void **state)
     request.has_ric_subscription_audit_flag = request.ric_subscription_audit_flag.has_listed_records_only = true;
     audit(node, request);
     assert_false(expect_findings()->has_ric_subscription_audit_missing_list);
-    request.ric_subscription_audit_list.items[1].ran_function_id = 3;
+    request.ric_subscription_audit_list.items[1].ran_function_id = 4;
     audit(node, request);
     expect_refusal(E2AP_RIC_SUBSCRIPTION_AUDIT_FAILURE, CAUSE_REQUEST(RAN_FUNCTION_ID_INVALID));
     order("forget 7/1");
