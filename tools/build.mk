@@ -16,7 +16,7 @@ endif
 SYSTEM_LIBS := -lnng -luv -lusrsctp -lsctp -lsqlite3 -lmicrohttpd -ljansson -linih -lm
 
 PROGRAM_FOLDERS := e2term e2mgr submgr db api e2sim cli
-SDK_FOLDERS := xapp-sdk xapp-sdk/kpm
+SDK_FOLDERS := xapp-sdk xapp-sdk/kpm xapp-sdk/rc
 
 COMMA := ,
 QUIET = $(if $(V),,@echo "  $(1) $(patsubst $(BUILD)/%,%,$@)";)

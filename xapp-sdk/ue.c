@@ -1,5 +1,6 @@
 #include "xapp-sdk/ue.h"
 
+#include <fnmatch.h>
 #include <inttypes.h>
 #include <stdio.h>
 
@@ -12,6 +13,31 @@ enum { NR_CELL_BITS = 36, EUTRA_CELL_BITS = 28 };
 
 _Static_assert((int)LYRIC_UE_GNB == E2SM_UE_ID_GNB_UE_ID && (int)LYRIC_UE_ENB == E2SM_UE_ID_ENB_UE_ID,
                "kinds are numbered as the alternatives are");
+
+const lyric_function *model_function(const lyric_node *node, const char *oid_pattern, const char *short_name)
+{
+    const lyric_function *named = NULL;
+    for (size_t i = 0, size = strlen(short_name); node && i < node->function_count; i++) {
+        const lyric_function *function = &node->functions[i];
+        if (!fnmatch(oid_pattern, function->oid, 0))
+            return function;
+        /* E2AP v01 has no OID, and some nodes put a name there. Every definition starts with the short name. */
+        size_t start = function->definition.size < 2 * size ? function->definition.size : 2 * size;
+        if (!named && start && strncmp(function->oid, O_RAN_OID, strlen(O_RAN_OID)) &&
+            memmem(function->definition.data, start, short_name, size))
+            named = function;
+    }
+    return named;
+}
+
+char *model_string(asn_arena *arena, asn_text text)
+{
+    /* Some nodes send a C string's terminator too. */
+    while (text.size && !text.data[text.size - 1])
+        text.size--;
+    char *string = asn_arena_alloc(arena, text.size + 1);
+    return string ? text_printable(text, string, text.size + 1) : NULL;
+}
 
 uint64_t octets_value(asn_octets octets)
 {
@@ -154,6 +180,17 @@ void ue_from_e2sm(const e2sm_ue_id *id, lyric_ue *ue)
     default:
         ue->kind = LYRIC_UE_UNKNOWN;
     }
+}
+
+bool cell_from_e2sm(const e2sm_cgi *cgi, lyric_cell *cell)
+{
+    if (!cgi->choice)
+        return false;
+    bool eutra = cgi->choice == E2SM_CGI_EUTRA_CGI;
+    *cell = (lyric_cell){.id = bits_value(eutra ? cgi->eutra_cgi.eutra_cell_identity : cgi->nr_cgi.nr_cell_identity),
+                         .eutra = eutra};
+    plmn_text((eutra ? cgi->eutra_cgi.plmn_identity : cgi->nr_cgi.plmn_identity).data, cell->plmn);
+    return true;
 }
 
 /* ---- To E2SM ---- */

@@ -1,4 +1,4 @@
-/* Between the public identities and E2SM's, for every service model's layer. */
+/* E2SM's common part, for every service model's layer: the names of functions, UEs and cells. */
 #pragma once
 
 #include <lyric/ue.h>
@@ -6,7 +6,17 @@
 #include "asn1/arena.h"
 #include "schema/e2sm.h"
 
+#define O_RAN_OID "1.3.6.1.4.1.53148."
+
+/* The function whose OID fits the shell pattern or, failing that, whose definition has the short name. Takes NULL. */
+const lyric_function *model_function(const lyric_node *node, const char *oid_pattern, const char *short_name);
+
+/* A node's text as a printable string, or NULL when memory runs out. */
+char *model_string(asn_arena *arena, asn_text text);
+
 void ue_from_e2sm(const e2sm_ue_id *id, lyric_ue *ue);
+/* False for a form that a later version added. */
+bool cell_from_e2sm(const e2sm_cgi *cgi, lyric_cell *cell);
 
 /* These check what the user gave. The result points into `arena`. */
 lyric_status ue_to_e2sm(const lyric_ue *ue, asn_arena *arena, e2sm_ue_id *id);

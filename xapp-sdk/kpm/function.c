@@ -1,37 +1,13 @@
 /* Finds a node's KPM function and reads its definition. */
-#include <fnmatch.h>
 #include <stdlib.h>
 
 #include "asn1/per.h"
 #include "xapp-sdk/kpm/private.h"
 
-#define O_RAN_OID "1.3.6.1.4.1.53148."
-
 /* The arc before the last two is the major version. Version 1 is another encoding altogether. */
-static bool has_kpm_oid(const lyric_function *function)
-{
-    return !fnmatch(O_RAN_OID "1.[2-9].2.2", function->oid, 0);
-}
-
-/* E2AP v01 has no OID, and some nodes put a name there. Every definition starts with the model's short name. */
-static bool is_named_kpm(const lyric_function *function)
-{
-    static const char name[] = "ORAN-E2SM-KPM";
-    size_t start = function->definition.size < 2 * sizeof name ? function->definition.size : 2 * sizeof name;
-    return strncmp(function->oid, O_RAN_OID, strlen(O_RAN_OID)) != 0 && start &&
-           memmem(function->definition.data, start, name, strlen(name));
-}
-
 const lyric_function *lyric_kpm_find(const lyric_node *node)
 {
-    const lyric_function *named = NULL;
-    for (size_t i = 0; node && i < node->function_count; i++) {
-        if (has_kpm_oid(&node->functions[i]))
-            return &node->functions[i];
-        if (!named && is_named_kpm(&node->functions[i]))
-            named = &node->functions[i];
-    }
-    return named;
+    return model_function(node, O_RAN_OID "1.[2-9].2.2", "ORAN-E2SM-KPM");
 }
 
 static bool read_offer(asn_arena *arena, const kpm_ric_report_style_item *style, lyric_kpm_offer *offer)
@@ -42,12 +18,12 @@ static bool read_offer(asn_arena *arena, const kpm_ric_report_style_item *style,
     int64_t number = style->ric_report_style_type;
     *offer = (lyric_kpm_offer){
         .style = number > 0 && number <= UINT32_MAX ? (uint32_t)number : UINT32_MAX,
-        .name = kpm_string(arena, style->ric_report_style_name),
+        .name = model_string(arena, style->ric_report_style_name),
         .metrics = metric,
         .metric_count = style->meas_info_action_list.count,
     };
     ASN_EACH (item, style->meas_info_action_list) {
-        *metric = (lyric_kpm_metric){.name = kpm_string(arena, item->meas_name), .id = (uint32_t)item->meas_id};
+        *metric = (lyric_kpm_metric){.name = model_string(arena, item->meas_name), .id = (uint32_t)item->meas_id};
         if (!metric++->name)
             return false;
     }
@@ -72,8 +48,8 @@ lyric_status kpm_catalog_read(kpm_catalog *catalog, lyric_bytes definition, cons
     if (!KPM_NEW(arena, offer, decoded->ric_report_style_list.count))
         return kpm_no_memory();
     catalog->public = (lyric_kpm_function){
-        .name = kpm_string(arena, decoded->ran_function_name.ran_function_short_name),
-        .description = kpm_string(arena, decoded->ran_function_name.ran_function_description),
+        .name = model_string(arena, decoded->ran_function_name.ran_function_short_name),
+        .description = model_string(arena, decoded->ran_function_name.ran_function_description),
         .offers = offer,
         .offer_count = decoded->ric_report_style_list.count,
     };

@@ -1,7 +1,6 @@
 /* The indication header and its time stamp. The OID tells neither the stamp's size nor its clock. */
 #include "asn1/per.h"
 #include "xapp-sdk/kpm/private.h"
-#include "xapp-sdk/ue.h"
 
 /* The stamp follows one octet of presence bits. */
 enum { STAMP_OFFSET = 1, SHORT_STAMP = 4, LONG_STAMP = 8 };
@@ -104,8 +103,8 @@ bool kpm_header_read(asn_arena *arena, lyric_bytes header, lyric_kpm_report *rep
     else
         read_long_stamp(stamp, report);
     report->stamp = (lyric_bytes){asn_arena_copy(arena, format->collet_start_time.data, stamp_size), stamp_size};
-    report->sender_name = kpm_string(arena, format->sender_name);
-    report->sender_type = kpm_string(arena, format->sender_type);
-    report->vendor = kpm_string(arena, format->vendor_name);
+    report->sender_name = model_string(arena, format->sender_name);
+    report->sender_type = model_string(arena, format->sender_type);
+    report->vendor = model_string(arena, format->vendor_name);
     return report->stamp.data && report->sender_name && report->sender_type && report->vendor;
 }

@@ -5,7 +5,6 @@
 
 #include "common/node_id.h"
 #include "xapp-sdk/kpm/private.h"
-#include "xapp-sdk/ue.h"
 
 typedef enum { LABEL_PLMN, LABEL_SST, LABEL_SD, LABEL_NUMBER, LABEL_WORD } label_form;
 

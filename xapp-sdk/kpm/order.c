@@ -1,6 +1,5 @@
 /* Checks and copies a request: all that can be known without a node. */
 #include "xapp-sdk/kpm/private.h"
-#include "xapp-sdk/ue.h"
 
 enum { DEFAULT_PERIOD_MS = 1000 };
 

@@ -119,7 +119,7 @@ static lyric_status choose_metrics(kpm_plan *plan, const lyric_kpm_offer *offer,
     append(&text, "; see `lyric node %s`", node);
     if (!plan->measurements.count)
         return xapp_fail(LYRIC_INVALID, "%s", text.text);
-    plan->missing = kpm_string(&plan->catalog.arena, text_of(text.text));
+    plan->missing = model_string(&plan->catalog.arena, text_of(text.text));
     return plan->missing ? LYRIC_OK : kpm_no_memory();
 }
 

@@ -11,6 +11,7 @@
 #include "common/text.h"
 #include "schema/kpm.h"
 #include "xapp-sdk/layer.h"
+#include "xapp-sdk/ue.h"
 
 /* Of each arena: a definition's, an order's, a plan's and a report's. */
 enum { KPM_MEMORY_LIMIT = 64 * MIB };
@@ -23,9 +24,6 @@ static inline lyric_status kpm_no_memory(void)
 }
 
 /* ---- text.c ---- */
-
-/* A node's text as a printable string, or NULL when memory runs out. */
-char *kpm_string(asn_arena *arena, asn_text text);
 
 typedef struct {
     char **items;

@@ -7,7 +7,6 @@
 #include <stdio.h>
 
 #include "xapp-sdk/kpm/private.h"
-#include "xapp-sdk/ue.h"
 
 typedef struct {
     asn_arena *arena;
@@ -36,13 +35,13 @@ static const char *name_of_id(flattener *flat, int64_t id)
     }
     char text[24];
     snprintf(text, sizeof text, "#%" PRId64, id);
-    return kpm_string(flat->arena, text_of(text));
+    return model_string(flat->arena, text_of(text));
 }
 
 static bool set_metric(flattener *flat, const kpm_measurement_type *type, lyric_kpm_sample *column)
 {
     if (type->choice == KPM_MEASUREMENT_TYPE_MEAS_NAME) {
-        column->metric = kpm_string(flat->arena, type->meas_name);
+        column->metric = model_string(flat->arena, type->meas_name);
     } else if (type->choice == KPM_MEASUREMENT_TYPE_MEAS_ID) {
         column->metric_id = (uint32_t)type->meas_id;
         column->metric = name_of_id(flat, type->meas_id);

@@ -15,6 +15,7 @@
 
 /* A request may be what brings a node down, so it is not repeated for ever. */
 enum { MAX_UNANSWERED = 3, ACTION_ID = 1 };
+enum { FIRST_PAUSE_MS = 1000, LONGEST_PAUSE_MS = 60000 };
 
 typedef struct subscription subscription;
 typedef struct feed feed;
@@ -27,6 +28,8 @@ struct feed {
     bool awaits_result;
     bool node_returned; /* while it awaited its result, which may then be about the earlier connection */
     unsigned unanswered;
+    lyric_handle retry; /* a timer, or 0 */
+    uint32_t pause_ms;  /* before the latest retry; 0 after a success */
     feed *prev, *next;
 };
 
@@ -50,7 +53,9 @@ static void stop_feed(feed *it)
 {
     if (it->handle)
         lyric_unsubscribe(it->owner->app, it->handle, NULL, NULL);
-    it->handle = 0;
+    if (it->retry)
+        lyric_cancel_timer(it->owner->app, it->retry);
+    it->handle = it->retry = 0;
 }
 
 static void remove_feed(feed *it)
@@ -165,6 +170,28 @@ static void on_feed_event(const lyric_event *event, void *user)
 
 static void follow_node(subscription *self, const lyric_node *node, bool changed);
 
+static void on_retry(void *user)
+{
+    feed *it = user;
+    subscription *self = hold(it->owner);
+    it->retry = 0;
+    const lyric_node *node = lyric_node_find(self->app, it->node);
+    if (node && node->connected)
+        follow_node(self, node, false);
+    let_go(self);
+}
+
+/* These failures may pass with no event of the node to say so. */
+static void retry_later(feed *it, lyric_status status)
+{
+    if (status != LYRIC_BUSY && status != LYRIC_UNREACHABLE && status != LYRIC_REJECTED)
+        return;
+    it->pause_ms = it->pause_ms ? 2 * it->pause_ms : FIRST_PAUSE_MS;
+    if (it->pause_ms > LONGEST_PAUSE_MS)
+        it->pause_ms = LONGEST_PAUSE_MS;
+    lyric_after(it->owner->app, it->pause_ms, on_retry, it, &it->retry);
+}
+
 static void on_result(const lyric_result *result, void *user)
 {
     feed *it = user;
@@ -175,7 +202,7 @@ static void on_result(const lyric_result *result, void *user)
     }
     subscription *self = hold(it->owner);
     if (result->status == LYRIC_OK) {
-        it->unanswered = 0;
+        it->unanswered = it->pause_ms = 0;
         tell(it, (lyric_kpm_event){.kind = LYRIC_KPM_SUBSCRIBED}, "%s reports %zu metric%s in style %d every %u ms",
              it->node, it->plan.measurements.count, it->plan.measurements.count == 1 ? "" : "s", (int)it->plan.style,
              self->order.request.period_ms);
@@ -184,6 +211,7 @@ static void on_result(const lyric_result *result, void *user)
         it->unanswered += result->status == LYRIC_NODE_DOWN || result->status == LYRIC_TIMEOUT;
         if (result->status != LYRIC_CANCELLED) {
             tell_result(it, LYRIC_KPM_FAILED, result);
+            retry_later(it, result->status);
             const lyric_node *node = lyric_node_find(self->app, it->node);
             if (!self->released && node && node->connected && (it->node_returned || result->status == LYRIC_TIMEOUT))
                 follow_node(self, node, false);
@@ -228,7 +256,11 @@ static void follow_node(subscription *self, const lyric_node *node, bool changed
     feed *old = find_feed(self, node->name);
     if (old ? !changed && old->unanswered >= MAX_UNANSWERED : !lyric_kpm_find(node))
         return;
-    feed fresh = {.owner = self, .unanswered = old && !changed ? old->unanswered : 0};
+    feed fresh = {.owner = self};
+    if (old && !changed) {
+        fresh.unanswered = old->unanswered;
+        fresh.pause_ms = old->pause_ms;
+    }
     TEXT_COPY(fresh.node, text_of(node->name));
     lyric_status status = kpm_plan_make(&fresh.plan, &self->order, node);
     if (!status && old && old->handle && old->plan.function_id == fresh.plan.function_id &&
@@ -250,10 +282,12 @@ static void follow_node(subscription *self, const lyric_node *node, bool changed
         return;
     *it = fresh;
     DL_APPEND(self->feeds, it);
-    if ((status = start_feed(it)))
+    if ((status = start_feed(it))) {
         tell_why(it, (lyric_kpm_event){.kind = LYRIC_KPM_FAILED, .status = status}, lyric_error());
-    else if (it->plan.missing)
+        retry_later(it, status);
+    } else if (it->plan.missing) {
         tell(it, (lyric_kpm_event){.kind = LYRIC_KPM_METRICS_MISSING}, "%s", it->plan.missing);
+    }
 }
 
 static void on_node(const lyric_node *node, lyric_node_event event, void *user)

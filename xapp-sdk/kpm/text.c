@@ -1,14 +1,5 @@
-/* Strings from nodes, and lists from users. */
+/* Lists from users. */
 #include "xapp-sdk/kpm/private.h"
-
-char *kpm_string(asn_arena *arena, asn_text text)
-{
-    /* Some nodes send a C string's terminator too. */
-    while (text.size && !text.data[text.size - 1])
-        text.size--;
-    char *string = asn_arena_alloc(arena, text.size + 1);
-    return string ? text_printable(text, string, text.size + 1) : NULL;
-}
 
 lyric_status kpm_split(asn_arena *arena, const char *text, char separator, const char *what, kpm_words *words)
 {

@@ -148,7 +148,7 @@ typedef struct lyric_kpm_condition {
 
 typedef enum lyric_kpm_event_kind {
     LYRIC_KPM_SUBSCRIBED,
-    LYRIC_KPM_FAILED,          /* no reports from this node; it is asked again when it next connects or changes */
+    LYRIC_KPM_FAILED,          /* no reports from this node; see lyric_kpm_subscribe for when it is asked again */
     LYRIC_KPM_METRICS_MISSING, /* the node is asked for the others */
     LYRIC_KPM_BAD_REPORT,      /* one did not decode; the subscription goes on */
     LYRIC_KPM_INTERRUPTED,     /* these three are as in lyric_event_kind */
@@ -215,8 +215,11 @@ typedef struct lyric_kpm_request {
  *
  * A node that is given by its plain name must be connected and offer all that is asked, or this call fails and
  * lyric_error suggests the nearest name. A node that fits a pattern is asked for the metrics that it has, and is passed
- * over if it has no KPM function. How each node answers goes to on_event. A node that goes down or stays silent when
- * asked, three times running, is not asked again until its functions change.
+ * over if it has no KPM function. How each node answers goes to on_event.
+ *
+ * After a failure, a node is asked again when it next connects or changes. After LYRIC_BUSY, LYRIC_UNREACHABLE or
+ * LYRIC_REJECTED it is also asked after a pause, which doubles from a second to a minute. A node that goes down or
+ * stays silent when asked, three times running, is not asked again until its functions change.
  */
 LYRIC_API lyric_status lyric_kpm_subscribe(lyric_xapp *app, const lyric_kpm_request *request, lyric_handle *handle);
 
