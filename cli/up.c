@@ -85,7 +85,7 @@ static int run_ric(shared_options shared, const plan *what)
         tell("%s", why.text);
         return EXIT_USAGE;
     }
-    log_open(owner_name, (log_level)config.log.level);
+    log_open(owner_name, (log_level)config.log.level, config.log.format);
     int pid_file = path_prepare(config.dir, &why) ? pid_file_claim(config.dir, owner_name, &why) : -1;
     if (pid_file < 0) {
         tell("%s", why.text);

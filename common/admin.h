@@ -2,10 +2,12 @@
 #pragma once
 
 #include <jansson.h>
+#include <stdarg.h>
 
 #include "common/daemon.h"
 
 enum {
+    ADMIN_ITEM = 100, /* of a stream */
     ADMIN_OK = 200,
     ADMIN_CREATED = 201,
     ADMIN_BAD_REQUEST = 400,
@@ -37,12 +39,32 @@ typedef void admin_answer_fn(unsigned status, json_t *body, void *user);
 /* Ends in exactly one callback, from the loop, unless the loop is closed first. */
 void admin_ask(event_loop *loop, const char *dir, const admin_question *question, admin_answer_fn *done, void *user);
 
+/*
+ * For a verb that streams. `on_item` first gets NULL, once the daemon has accepted, and then each item, lent. The item
+ * {"dropped": N} stands for those that did not fit the 4 MiB that may wait. `done` ends the stream; the timeout is for
+ * its start.
+ */
+typedef struct admin_call admin_call;
+typedef void admin_item_fn(json_t *item, void *user);
+admin_call *admin_follow(event_loop *loop, const char *dir, const admin_question *question, admin_item_fn *on_item,
+                         admin_answer_fn *done, void *user);
+/* Before `done` has been called. No callback follows. */
+void admin_cancel(admin_call *open);
+
 /* ---- Answering ---- */
 
+enum { ADMIN_TARGET_SIZE = 256 };
+
 typedef struct admin_request {
-    const char *target;      /* never NULL; valid until the handler returns */
-    const json_t *arguments; /* likewise */
-    bus_link *link;          /* NULL once the asker has gone */
+    const char *target; /* never NULL; valid until the handler returns */
+    json_t *arguments;  /* likewise */
+    bus_link *link;     /* NULL once the asker has gone */
+
+    /* Of a stream. */
+    char subject[ADMIN_TARGET_SIZE]; /* the target, kept */
+    int64_t number;                  /* for the handler's use */
+    uint64_t dropped;
+    struct admin_request **followers, *prev, *next;
 } admin_request;
 
 /* A handler answers exactly once, now or later, and that frees the request. A table ends with an empty row. */
@@ -51,7 +73,7 @@ typedef struct {
     void (*handle)(admin_request *request, void *user);
 } admin_verb;
 
-/* Also answers "health". One call per process. */
+/* Also answers "health" and "events", and "metrics" if the table does not. One call per process. */
 void admin_serve(daemon_process *process, const admin_verb *verbs, void *user);
 
 /* Takes the reference to `body`. */
@@ -64,12 +86,33 @@ void admin_conclude(admin_request *request, const bus_outcome *outcome, json_t *
 /* As json_unpack, with "{!}" for no arguments. False if it has refused the request. */
 bool admin_read(admin_request *request, const char *format, ...);
 
-typedef struct {
-    const char *after; /* "" on the first page */
-    size_t limit;
-} admin_page;
+bool admin_read_listed(admin_request *request, const char *format, va_list places);
 
-/* False if it has refused the request. */
-bool admin_read_page(admin_request *request, admin_page *page);
-/* Takes `items`. `last` is the cursor of the last item if more follow, else NULL. */
-void admin_answer_page(admin_request *request, json_t *items, const char *last);
+/* In place of an answer: the request stays in the list until its asker goes, and is then freed. */
+void admin_stream_open(admin_request *request, admin_request **followers);
+/* If not, the item counts as dropped. */
+bool admin_stream_has_room(admin_request *request);
+/* Takes the item. */
+void admin_stream_send(admin_request *request, json_t *item);
+
+/* A page of a list. Offer each item, in the order of the names or IDs, with a _wants call and then admin_list_add. */
+typedef struct {
+    admin_request *request;
+    json_t *items;
+    size_t limit;
+    bool has_more;
+    int64_t after_id;
+    char after[ADMIN_TARGET_SIZE], candidate[ADMIN_TARGET_SIZE], last[ADMIN_TARGET_SIZE];
+} admin_list;
+
+/* The format reads the filters, as in admin_read. These three are false if they have refused the request. */
+bool admin_list_open(admin_list *list, admin_request *request, bool has_ids, const char *format, ...);
+/* -1 if it is not given. */
+bool admin_filter_number(admin_request *request, const char *name, const char *given, int64_t most, int64_t *number);
+bool admin_filter_word(admin_request *request, const char *name, const char *given, const char *words);
+
+bool admin_list_wants_name(admin_list *list, const char *name);
+bool admin_list_wants_id(admin_list *list, int64_t id);
+/* Takes the item. NULL stands for one that a filter leaves out. */
+void admin_list_add(admin_list *list, json_t *item);
+void admin_list_answer(admin_list *list);

@@ -3,12 +3,13 @@
 #include <unistd.h>
 
 #include "common/admin.h"
-#include "common/memory.h"
+#include "common/containers.h"
+#include "common/events.h"
 #include "common/paths.h"
 #include "common/text.h"
 #include "common/view.h"
 
-enum { MAX_ASKERS = 1024, DEFAULT_PAGE = 1000, LARGEST_PAGE = 10000, LARGEST_ANSWER = LINK_MAX_MESSAGE - KIB };
+enum { MAX_ASKERS = 1024, STREAM_QUEUE = 4 * MIB, LARGEST_ANSWER = LINK_MAX_MESSAGE - KIB };
 
 static struct {
     const char *daemon;
@@ -17,21 +18,54 @@ static struct {
     uint64_t started_ms;
 } server;
 
-void admin_answer(admin_request *request, unsigned status, json_t *body)
+static void send_json(bus_link *link, unsigned status, json_t *body)
 {
+    static const char too_long[] = "{\"detail\":\"the answer would exceed 24 MiB; ask for less\"}";
     char *text = must(json_dumps(must(body), JSON_COMPACT));
     json_decref(body);
-    if (strlen(text) > LARGEST_ANSWER) {
-        status = ADMIN_BAD_REQUEST;
-        strcpy(text, "{\"detail\":\"the answer would exceed 24 MiB; ask for less\"}"); // NOLINT: it is far shorter
-    }
-    if (request->link) {
-        link_send(request->link, &(bus_message){.choice = BUS_MESSAGE_ANSWER,
-                                                .answer = {status, {(const uint8_t *)text, strlen(text)}}});
-        link_set_owner(request->link, NULL);
-    }
+    bus_answer answer = {status, {(const uint8_t *)text, strlen(text)}};
+    if (answer.body.size > LARGEST_ANSWER)
+        answer = (bus_answer){ADMIN_BAD_REQUEST, {(const uint8_t *)too_long, strlen(too_long)}};
+    link_send(link, &(bus_message){.choice = BUS_MESSAGE_ANSWER, .answer = answer});
     free(text);
+}
+
+void admin_answer(admin_request *request, unsigned status, json_t *body)
+{
+    send_json(request->link, status, body);
+    if (request->link)
+        link_set_owner(request->link, NULL);
+    if (request->followers)
+        DL_DELETE(*request->followers, request);
     free(request);
+}
+
+void admin_stream_open(admin_request *request, admin_request **followers)
+{
+    TEXT_COPY(request->subject, text_of(request->target));
+    request->followers = followers;
+    DL_APPEND(*followers, request);
+    send_json(request->link, ADMIN_ITEM, json_object());
+}
+
+bool admin_stream_has_room(admin_request *request)
+{
+    bool has_room = link_queued(request->link) < STREAM_QUEUE;
+    request->dropped += !has_room;
+    return has_room;
+}
+
+static void tell_dropped(admin_request *request)
+{
+    if (request->dropped)
+        send_json(request->link, ADMIN_ITEM, json_pack("{sI}", "dropped", (json_int_t)request->dropped));
+    request->dropped = 0;
+}
+
+void admin_stream_send(admin_request *request, json_t *item)
+{
+    tell_dropped(request);
+    send_json(request->link, ADMIN_ITEM, item);
 }
 
 void admin_refuse(admin_request *request, unsigned status, const char *format, ...)
@@ -92,40 +126,26 @@ static const char *member_at_fault(json_t *given, const char *error, const char 
     return "the request";
 }
 
-bool admin_read(admin_request *request, const char *format, ...)
+bool admin_read_listed(admin_request *request, const char *format, va_list places)
 {
     json_error_t error;
-    va_list arguments;
-    va_start(arguments, format);
-    int failed = json_vunpack_ex((json_t *)request->arguments, &error, 0, format, arguments);
-    va_end(arguments);
-    va_start(arguments, format);
+    va_list again;
+    va_copy(again, places);
+    int failed = json_vunpack_ex(request->arguments, &error, 0, format, again);
+    va_end(again);
     if (failed)
         admin_refuse(request, ADMIN_BAD_REQUEST, "%.80s does not fit: %s",
-                     member_at_fault((json_t *)request->arguments, error.text, format, arguments), error.text);
-    va_end(arguments);
+                     member_at_fault(request->arguments, error.text, format, places), error.text);
     return !failed;
 }
 
-bool admin_read_page(admin_request *request, admin_page *page)
+bool admin_read(admin_request *request, const char *format, ...)
 {
-    const json_t *after = json_object_get(request->arguments, "after");
-    const json_t *given = json_object_get(request->arguments, "limit");
-    int64_t limit = given ? json_integer_value(given) : DEFAULT_PAGE;
-    /* From a URL, a number comes as text. */
-    if (json_is_string(given) && !text_to_integer(json_string_value(given), 1, LARGEST_PAGE, &limit))
-        limit = 0;
-    if (limit < 1 || limit > LARGEST_PAGE) {
-        admin_refuse(request, ADMIN_BAD_REQUEST, "limit must be a number from 1 to %d", LARGEST_PAGE);
-        return false;
-    }
-    *page = (admin_page){json_is_string(after) ? json_string_value(after) : "", (size_t)limit};
-    return true;
-}
-
-void admin_answer_page(admin_request *request, json_t *items, const char *last)
-{
-    admin_answer(request, ADMIN_OK, json_pack("{so ss*}", "items", items, "next", last));
+    va_list places;
+    va_start(places, format);
+    bool fits = admin_read_listed(request, format, places);
+    va_end(places);
+    return fits;
 }
 
 static void dispatch(admin_request *request, asn_text verb)
@@ -135,7 +155,11 @@ static void dispatch(admin_request *request, asn_text verb)
             row->handle(request, server.user);
             return;
         }
-    if (text_is(verb, "health"))
+    if (text_is(verb, "events"))
+        events_serve(request, server.daemon);
+    else if (text_is(verb, "metrics"))
+        admin_answer(request, ADMIN_OK, json_pack("{s[]}", "families"));
+    else if (text_is(verb, "health"))
         admin_answer(request, ADMIN_OK,
                      json_pack("{ss si sI}", "release", LYRIC_RELEASE, "pid", (int)getpid(), "uptime_s",
                                (json_int_t)((monotonic_ms() - server.started_ms) / 1000)));
@@ -150,11 +174,12 @@ static void on_message(bus_link *link, const bus_message *message, void *user)
         link_close(link, "expected one command at a time");
         return;
     }
-    char target[256];
+    char target[ADMIN_TARGET_SIZE];
     asn_octets text = message->command.arguments;
     json_t *arguments = text.size ? json_loadb((const char *)text.data, text.size, 0, NULL) : json_object();
     admin_request *request = NEW(admin_request);
-    *request = (admin_request){TEXT_COPY(target, message->command.target), arguments, link};
+    *request =
+        (admin_request){.target = TEXT_COPY(target, message->command.target), .arguments = arguments, .link = link};
     link_set_owner(link, request);
     if (json_is_object(arguments))
         dispatch(request, message->command.verb);
@@ -170,11 +195,20 @@ static void on_down(bus_link *link, const char *reason, void *user)
     admin_request *request = link_owner(link);
     if (request)
         request->link = NULL;
+    if (request && request->followers)
+        admin_answer(request, ADMIN_OK, json_object());
+}
+
+static void on_room(bus_link *link, void *user)
+{
+    (void)user;
+    if (link_owner(link))
+        tell_dropped(link_owner(link));
 }
 
 void admin_serve(daemon_process *process, const admin_verb *verbs, void *user)
 {
-    static const link_events events = {.on_message = on_message, .on_down = on_down};
+    static const link_events events = {.on_message = on_message, .on_room = on_room, .on_down = on_down};
     server.daemon = process->name;
     server.verbs = verbs;
     server.user = user;

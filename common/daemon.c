@@ -35,14 +35,14 @@ void daemon_open(daemon_process *process, const char *name, const char *summary,
     problem why;
     shared_options options;
     process->name = name;
-    log_open(name, LOG_INFO);
+    log_open(name, LOG_INFO, false);
     if (!options_take_shared(&argc, argv, &options, &why) ||
         (argc > 1 && !take_own_option(process, summary, argv[1], &why)) ||
         !options_load_settings(&options, &process->config, &why)) {
         log_error(NULL, "%s", why.text);
         exit(EXIT_USAGE);
     }
-    log_open(name, (log_level)process->config.log.level);
+    log_open(name, (log_level)process->config.log.level, process->config.log.format);
     umask(S_IRWXG | S_IRWXO);
     if (!path_prepare(process->config.dir, &why) ||
         (process->pid_file = pid_file_claim(process->config.dir, name, &why)) < 0 || !loop_open(&process->loop, &why))

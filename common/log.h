@@ -16,7 +16,7 @@ typedef struct {
 
 extern log_level log_threshold;
 
-void log_open(const char *program, log_level threshold);
+void log_open(const char *program, log_level threshold, bool as_json);
 void log_write(log_budget *budget, log_level level, const char *subject, const char *format, ...) PRINTF_LIKE(4, 5);
 
 #define LOG_AT(level, ...)                                                                                             \

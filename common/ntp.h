@@ -2,6 +2,7 @@
 #pragma once
 
 #include <endian.h>
+#include <stdbool.h>
 #include <stdint.h>
 #include <string.h>
 
@@ -10,6 +11,15 @@ enum { NTP_SIZE = 8 };
 #define MICROSECONDS 1000000LL
 /* Stamps are read as times from 1970 to 2106. */
 #define NTP_LAST_UNIX_US (UINT32_MAX * MICROSECONDS)
+
+/* A subscription's start and end, each of which may be 0 for none. */
+#define NTP_WINDOW_RULE                                                                                                \
+    "start_us and end_us are Unix microseconds before the year 2106, with end_us after start_us and in the future"
+static inline bool ntp_window_is_valid(int64_t start_us, int64_t end_us, int64_t now_us)
+{
+    return start_us >= 0 && start_us <= NTP_LAST_UNIX_US &&
+           (!end_us || (end_us > start_us && end_us > now_us && end_us <= NTP_LAST_UNIX_US));
+}
 
 static inline void ntp_write(int64_t unix_us, uint8_t stamp[NTP_SIZE])
 {

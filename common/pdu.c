@@ -102,3 +102,19 @@ void pdu_add_diagnostics(const e2ap_pdu *offending, e2ap_pdu *report,
             .has_ies_criticality_diagnostics = count > 0,
         };
 }
+
+static const uint32_t wait_steps_ms[] = {1,   2,   5,    10,   20,   30,    40,    50,   100,
+                                         200, 500, 1000, 2000, 5000, 10000, 20000, 60000};
+
+int time_to_wait_step(uint64_t ms)
+{
+    for (size_t step = 0; step < COUNT_OF(wait_steps_ms); step++)
+        if (wait_steps_ms[step] >= ms)
+            return (int)step;
+    return -1;
+}
+
+uint32_t time_to_wait_ms(e2ap_ric_time_to_wait step)
+{
+    return wait_steps_ms[step < COUNT_OF(wait_steps_ms) ? step : COUNT_OF(wait_steps_ms) - 1];
+}

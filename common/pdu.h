@@ -53,3 +53,7 @@ void pdu_refusal(const e2ap_pdu *request, e2ap_cause cause, e2ap_pdu *answer);
  */
 bus_outcome pdu_outcome(problem *wording, const e2ap_pdu *answer, const char *fault, const char *node,
                         const char *request);
+
+/* RIC Time to Wait. A time is rounded up to a step; -1 if there is none that long. */
+int time_to_wait_step(uint64_t ms);
+uint32_t time_to_wait_ms(e2ap_ric_time_to_wait step);

@@ -94,6 +94,7 @@ static const setting table[] = {
     {AT(api.port), NUMBER, "8080", RANGE(1, 65535), "TCP port of the REST API"},
 
     {AT(log.level), WORD, "info", ONE_OF("error, warning, info, debug"), "Least important lines that are logged"},
+    {AT(log.format), WORD, "text", ONE_OF("text, json"), "Form of a log line"},
 };
 
 static const char *size_text(int64_t bytes, char text[32])

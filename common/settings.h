@@ -47,7 +47,8 @@ typedef struct {
         int64_t port;
     } api;
     struct {
-        int64_t level; /* a log_level */
+        int64_t level;  /* a log_level */
+        int64_t format; /* 1 is JSON */
     } log;
 } settings;
 

@@ -54,3 +54,13 @@ int view_read_enum(const asn_type *type, const char *member, const char *name, p
     }
     return -1;
 }
+
+bool view_read_hex(const char *member, const char *text, asn_arena *arena, asn_octets *bytes, problem *why)
+{
+    asn_buffer read = {0};
+    asn_error error;
+    bool fits = asn_hex_read(text, strlen(text), &read, &error);
+    *bytes = (asn_octets){must(asn_arena_copy(arena, read.data, read.size)), read.size};
+    asn_buffer_free(&read);
+    return fits || fail(why, "%s is not hex: %.300s", member, error.text);
+}

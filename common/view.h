@@ -3,6 +3,7 @@
 
 #include <jansson.h>
 
+#include "asn1/arena.h"
 #include "common/base.h"
 #include "schema/bus.h"
 
@@ -13,5 +14,8 @@ json_t *view_time(int64_t unix_us);
 json_t *view_cause(const e2ap_cause *cause);
 json_t *view_outcome(const bus_outcome *outcome);
 
-/* The other way: the value of an enumeration's name, or -1 with the names in `why`. */
+/* The other way. Hex as people write it, into the arena. */
+bool view_read_hex(const char *member, const char *text, asn_arena *arena, asn_octets *bytes, problem *why);
+
+/* Likewise: the value of an enumeration's name, or -1 with the names in `why`. */
 int view_read_enum(const asn_type *type, const char *member, const char *name, problem *why);

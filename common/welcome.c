@@ -2,6 +2,37 @@
 
 #include "common/log.h"
 
+enum { REMEMBERED_EVICTIONS = 1024 };
+
+static uint8_t evicted[REMEMBERED_EVICTIONS][SESSION_SIZE];
+static size_t eviction_count;
+
+char *session_tag(const uint8_t session[SESSION_SIZE], char tag[SESSION_TAG_SIZE])
+{
+    snprintf(tag, SESSION_TAG_SIZE, "%02x%02x%02x%02x", session[0], session[1], session[2], session[3]);
+    return tag;
+}
+
+static void tell_evicted(bus_link *link)
+{
+    link_send(link,
+              &(bus_message){.choice = BUS_MESSAGE_GOODBYE, .goodbye = {text_of("an operator has evicted it"), true}});
+}
+
+void session_evict(const uint8_t session[SESSION_SIZE], bus_link *link)
+{
+    memcpy(evicted[eviction_count++ % REMEMBERED_EVICTIONS], session, SESSION_SIZE);
+    tell_evicted(link);
+}
+
+static bool is_evicted(asn_octets session)
+{
+    for (size_t i = 0; i < eviction_count && i < REMEMBERED_EVICTIONS; i++)
+        if (memcmp(evicted[i], session.data, SESSION_SIZE) == 0)
+            return true;
+    return false;
+}
+
 static bool turn_away(bus_link *link, const bus_hello *hello, const char *reason)
 {
     log_warning(NULL, "xApp %.*s is turned away: %s", TEXT_ARGS(hello->name), reason);
@@ -11,6 +42,12 @@ static bool turn_away(bus_link *link, const bus_hello *hello, const char *reason
 
 bool welcome_xapp(bus_link *link, const bus_hello *hello, size_t others, const settings *config)
 {
+    if (is_evicted(hello->session)) {
+        tell_evicted(link);
+        return false;
+    }
+    if (memcmp(hello->session.data, (uint8_t[SESSION_SIZE]){0}, SESSION_SIZE) == 0)
+        return turn_away(link, hello, "that session is the operators'");
     if (!text_is_name(hello->name))
         return turn_away(link, hello, "a name has only letters, digits, '.', '_' and '-'");
     if (others >= (size_t)config->xapp.max_count)

@@ -5,7 +5,13 @@
 #include "common/settings.h"
 #include "common/text.h"
 
-enum { SESSION_SIZE = 16 };
+enum { SESSION_SIZE = 16, SESSION_TAG_SIZE = 9 };
+
+/* The start of a session in hex, by which operators can match what the daemons say of one xApp. Returns `tag`. */
+char *session_tag(const uint8_t session[SESSION_SIZE], char tag[SESSION_TAG_SIZE]);
+
+/* Tells the xApp, if it has a link, and turns it away from now on. The latest 1024 sessions are remembered. */
+void session_evict(const uint8_t session[SESSION_SIZE], bus_link *link);
 
 /* Room for the links of xApps that are being turned away or replaced. */
 static inline size_t xapp_link_limit(const settings *config)

@@ -1,4 +1,5 @@
 /* What operators ask of e2mgr. */
+#include "common/metrics.h"
 #include "e2mgr/e2mgr.h"
 
 static int by_name(const node *a, const node *b)
@@ -6,25 +7,55 @@ static int by_name(const node *a, const node *b)
     return strcmp(a->name, b->name);
 }
 
+typedef struct {
+    const char *state, *type, *name;
+    int64_t function;
+} node_filter;
+
+static bool passes(const node *known, const node_filter *filter)
+{
+    node_identity identity = {.type = ""};
+    node_identify(&known->identity, &identity);
+    return (!filter->state || (strcmp(filter->state, "connected") == 0) == (known->term != NULL)) &&
+           text_matches(filter->type, identity.type) && text_matches(filter->name, known->name) &&
+           (filter->function < 0 || node_has_function(known, filter->function));
+}
+
 static void list_nodes(admin_request *request, void *user)
 {
     e2mgr *manager = user;
-    admin_page page;
-    if (!admin_read_page(request, &page))
+    node_filter filter = {.type = "*", .name = "*"};
+    const char *function = NULL;
+    admin_list list;
+    if (!admin_list_open(&list, request, false, "{s?s s?s s?s s?s !}", "state", &filter.state, "type", &filter.type,
+                         "name", &filter.name, "function", &function) ||
+        !admin_filter_word(request, "state", filter.state, "connected, disconnected") ||
+        !admin_filter_number(request, "function", function, 4095, &filter.function))
         return;
     if (!manager->nodes_sorted)
         HASH_SORT(manager->nodes, by_name);
     manager->nodes_sorted = true;
+    EACH_HASHED (known, manager->nodes)
+        if (admin_list_wants_name(&list, known->name) && passes(known, &filter))
+            admin_list_add(&list, view_node(known, false));
+    admin_list_answer(&list);
+}
 
-    json_t *items = json_array();
-    const char *last = NULL;
-    const node *known = manager->nodes;
-    for (; known && json_array_size(items) < page.limit; known = known->hh.next)
-        if (strcmp(known->name, page.after) > 0) {
-            json_array_append_new(items, view_node(known, false));
-            last = known->name;
-        }
-    admin_answer_page(request, items, known ? last : NULL);
+static void show_metrics(admin_request *request, void *user)
+{
+    uint64_t counts[2] = {0};
+    uint64_t overloaded = 0;
+    EACH_HASHED (known, ((e2mgr *)user)->nodes) {
+        counts[known->term != NULL]++;
+        overloaded += known->load.overloaded;
+    }
+    json_t *families = json_array();
+    json_t *samples = metric_family(families, "lyric_nodes", "gauge", "Nodes on record, by state.");
+    metric_sample(samples, LABELS("state", "connected"), counts[true]);
+    metric_sample(samples, LABELS("state", "disconnected"), counts[false]);
+    metric_sample(metric_family(families, "lyric_nodes_overloaded", "gauge", "Nodes that report overload."), NO_LABELS,
+                  overloaded);
+    metrics_answer(request, families);
 }
 
 /* NULL if it has refused the request. */
@@ -64,6 +95,7 @@ NODE_VERB(load_command)
 
 const admin_verb e2mgr_verbs[] = {
     {"nodes", list_nodes},
+    {"metrics", show_metrics},
     {"node", show_node_verb},
     {"reset", reset_command_verb},
     {"remove", removal_command_verb},

@@ -145,7 +145,8 @@ void configuration_on_request(e2mgr *manager, arrival *in)
     if (!known || !update_components(known, in))
         return;
     if (!*in->node) {
-        log_info(known->name, "has added an association from %.*s", TEXT_ARGS(in->received->peer));
+        ANNOUNCE(LOG_INFO, "node.changed", known->name, "has added an association from %.*s",
+                 TEXT_ARGS(in->received->peer));
         in->effect.context = node_context(known, 0, in->arena);
         in->effect.has_context = true;
     }

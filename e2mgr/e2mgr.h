@@ -6,6 +6,7 @@
 
 #include "common/admin.h"
 #include "common/containers.h"
+#include "common/events.h"
 #include "common/log.h"
 #include "common/node_id.h"
 #include "common/pdu.h"
@@ -86,6 +87,7 @@ void node_free(node *known);
 int64_t node_next_epoch(node *known);
 /* What e2term and submgr need. An epoch of 0 keeps the current one. */
 bus_context node_context(const node *known, int64_t epoch, asn_arena *arena);
+bool node_has_function(const node *known, int64_t id);
 bus_profile node_profile(const node *known);
 /* Gives e2term the context as it is now. */
 void node_push_context(const node *known);

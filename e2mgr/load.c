@@ -33,9 +33,9 @@ static void set_overloaded(node *known, bool overloaded)
     if (known->load.overloaded == overloaded)
         return;
     if (overloaded)
-        log_warning(known->name, "reports overload, and gets no new subscriptions");
+        ANNOUNCE(LOG_WARNING, "node.overloaded", known->name, "reports overload, and gets no new subscriptions");
     else
-        log_info(known->name, "is no longer overloaded");
+        ANNOUNCE(LOG_INFO, "node.recovered", known->name, "is no longer overloaded");
     known->load.overloaded = overloaded;
     node_push_context(known);
 }
@@ -62,14 +62,6 @@ static bool names_function(const e2ap_ran_function_load_list *list, int64_t id)
     return false;
 }
 
-static bool has_function(const node *known, int64_t id)
-{
-    ASN_EACH (function, known->functions)
-        if (function->ran_function_id == id)
-            return true;
-    return false;
-}
-
 /* A report replaces what was known of the functions that it names. */
 void load_on_update(node *known, arrival *in)
 {
@@ -88,7 +80,7 @@ void load_on_update(node *known, arrival *in)
     for (size_t i = 0; i < load->functions.count && merged.count < COUNT_OF(reported_ms); i++) {
         int64_t function = load->functions.items[i].ran_function_id;
         if (now - load->reported_ms[i] < (uint64_t)known->manager->config->timers.load_ms &&
-            !names_function(&update->ran_function_load_list, function) && has_function(known, function)) {
+            !names_function(&update->ran_function_load_list, function) && node_has_function(known, function)) {
             reported_ms[merged.count] = load->reported_ms[i];
             merged.items[merged.count++] = load->functions.items[i];
         }
@@ -149,7 +141,7 @@ static bool read_functions(const node *known, const json_t *given, e2ap_ran_func
                 list->items[list->count++] = ask_everything(function->ran_function_id);
     for (size_t i = 0; i < json_array_size(given); i++) {
         const json_t *id = json_array_get(given, i);
-        if (i == MAX_FUNCTIONS || !json_is_integer(id) || !has_function(known, json_integer_value(id)))
+        if (i == MAX_FUNCTIONS || !json_is_integer(id) || !node_has_function(known, json_integer_value(id)))
             return fail(why, "functions[%zu] is not the ID of a RAN function of %s", i, known->name);
         list->items[list->count++] = ask_everything(json_integer_value(id));
     }

@@ -67,6 +67,14 @@ int64_t node_next_epoch(node *known)
     return known->last_epoch;
 }
 
+bool node_has_function(const node *known, int64_t id)
+{
+    ASN_EACH (function, known->functions)
+        if (function->ran_function_id == id)
+            return true;
+    return false;
+}
+
 bus_profile node_profile(const node *known)
 {
     return profile_choose(known->manager->config, known->name, known->ppid, known->is_v01);
@@ -102,7 +110,7 @@ node *node_of_arrival(const e2mgr *manager, const arrival *in)
 
 void node_erase(node *known)
 {
-    log_info(known->name, "removed");
+    ANNOUNCE(LOG_INFO, "node.removed", known->name, "removed");
     erase_node(known);
     node_free(known);
 }
@@ -115,7 +123,7 @@ static void close_at(term_link *term, const char *name, int64_t epoch, const cha
 
 void node_disconnect(node *known, const char *reason)
 {
-    log_info(known->name, "disconnected: %s", reason);
+    ANNOUNCE(LOG_INFO, "node.disconnected", known->name, "disconnected: %s", reason);
     known->term = NULL;
     known->since_us = unix_microseconds();
     known->associations.count = 0;
@@ -142,8 +150,8 @@ void node_on_up(term_link *term, const bus_node_up *up, void *user)
         close_at(known->term, name, known->epoch, "it has moved to another e2term");
     }
     if (!known->term && up->associations.count) {
-        log_info(name, "connected from %.*s, with %zu RAN functions", TEXT_ARGS(up->associations.items[0].peer),
-                 known->functions.count);
+        ANNOUNCE(LOG_INFO, "node.connected", name, "connected from %.*s, with %zu RAN functions",
+                 TEXT_ARGS(up->associations.items[0].peer), known->functions.count);
         known->since_us = known->set_up_us;
     }
     known->term = term;

@@ -13,7 +13,7 @@ static void start_epoch(node *known, arrival *in)
 void reset_on_request(node *known, arrival *in)
 {
     const e2ap_reset_request *request = &in->pdu.reset_request;
-    log_info(known->name, "has reset: %s", cause_name(&request->cause));
+    ANNOUNCE(LOG_INFO, "node.reset", known->name, "has reset: %s", cause_name(&request->cause));
     start_epoch(known, in);
     arrival_answer(in,
                    &(e2ap_pdu){.kind = E2AP_RESET_RESPONSE, .reset_response.transaction_id = request->transaction_id});
@@ -39,7 +39,7 @@ void reset_command(node *known, admin_request *request)
 /* e2term passes it on only if we did ask. However late it is, the node has then reset. */
 void reset_on_response(node *known, arrival *in)
 {
-    log_info(known->name, "has been reset");
+    ANNOUNCE(LOG_INFO, "node.reset", known->name, "has been reset");
     transaction *open = transaction_take_answer(known, in);
     if (open)
         open->is_answered = true;

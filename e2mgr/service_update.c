@@ -107,7 +107,8 @@ void service_update_on_request(node *known, arrival *in)
     if (work.answer.has_ran_functions_accepted) {
         keep_value(&bus_functions_type, &work.functions, &known->functions_memory, &known->functions);
         store_functions(known);
-        log_info(known->name, "has updated its RAN functions, and now has %zu", known->functions.count);
+        ANNOUNCE(LOG_INFO, "node.changed", known->name, "has updated its RAN functions, and now has %zu",
+                 known->functions.count);
         /* xApps are told when e2term has confirmed this, so that what they then ask is let through. */
         in->effect.context = node_context(known, 0, in->arena);
         in->effect.has_context = true;

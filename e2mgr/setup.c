@@ -57,6 +57,7 @@ static void respond(const node *known, arrival *in)
 static void turn_away(const settings *config, arrival *in, e2ap_cause cause, const char *reason)
 {
     arrival_log_refusal(in, reason);
+    event_publish("node.refused", "", "%.*s: %s", TEXT_ARGS(in->received->peer), reason);
     e2ap_pdu answer;
     pdu_refusal(&in->pdu, cause, &answer);
     e2ap_e2_setup_failure *failure = &answer.e2_setup_failure;

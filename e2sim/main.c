@@ -59,7 +59,7 @@ int main(int argc, char **argv)
         fputs(scenario_help, stdout);
         return EXIT_SUCCESS;
     }
-    log_open("e2sim", (log_level)wanted.config.log.level);
+    log_open("e2sim", (log_level)wanted.config.log.level, wanted.config.log.format);
     program self = {0};
     if (!loop_open(&self.loop, &why)) {
         log_error(NULL, "%s", why.text);

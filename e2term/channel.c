@@ -21,7 +21,7 @@ channel *channel_acquire(e2term *term, asn_octets session)
     channel *xapp = find(term, session);
     if (!xapp) {
         xapp = NEW(channel);
-        *xapp = (channel){.term = term, .name = "an absent xApp"};
+        *xapp = (channel){.term = term, .name = "an absent xApp", .id = ++term->last_channel_id};
         memcpy(xapp->session, session.data, SESSION_SIZE);
         HASH_ADD(hh, term->channels, session, SESSION_SIZE, xapp);
     }
@@ -85,17 +85,28 @@ static void count_loss(channel *xapp, int64_t handle)
     lost->count++;
 }
 
-bool channel_is_full(const channel *xapp)
+size_t channel_queued(const channel *xapp)
 {
-    return (xapp->link ? link_queued(xapp->link) : xapp->backlog.size) >= (size_t)xapp->term->config->xapp.queue;
+    return xapp->link ? link_queued(xapp->link) : xapp->backlog.size;
 }
 
-void channel_send_indication(channel *xapp, const bus_message *indication)
+bool channel_is_full(const channel *xapp)
 {
-    bool queued = !channel_is_full(xapp) &&
-                  (xapp->link ? link_send(xapp->link, indication) : link_frame(&xapp->backlog, indication));
-    if (!queued)
-        count_loss(xapp, indication->indication.handle);
+    return channel_queued(xapp) >= (size_t)xapp->term->config->xapp.queue;
+}
+
+bool channel_send_indication(channel *xapp, const bus_message *indication)
+{
+    if (!channel_is_full(xapp) &&
+        (xapp->link ? link_send(xapp->link, indication) : link_frame(&xapp->backlog, indication))) {
+        xapp->delivered++;
+        xapp->term->counts.delivered++;
+        return true;
+    }
+    xapp->dropped++;
+    xapp->term->counts.dropped[DROP_SLOW_XAPP]++;
+    count_loss(xapp, indication->indication.handle);
+    return false;
 }
 
 bool channel_send(channel *xapp, const bus_message *message)
@@ -115,6 +126,16 @@ static void unlink_channel(channel *xapp)
     xapp->term->linked_channels--;
     claims_limit(xapp, xapp->has_closed ? 0 : (uint64_t)xapp->term->config->xapp.lease_ms);
     providers_remove(xapp->term, xapp, 0);
+    channel_release(xapp);
+}
+
+void channel_evict(e2term *term, asn_octets session)
+{
+    channel *xapp = channel_acquire(term, session);
+    session_evict(xapp->session, xapp->link);
+    claims_limit(xapp, 0);
+    if (xapp->link)
+        unlink_channel(xapp);
     channel_release(xapp);
 }
 

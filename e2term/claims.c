@@ -17,7 +17,8 @@ static void destroy(claim *entry)
 {
     channel *holder = entry->holder;
     timer_stop(holder->term->clock, &entry->expiry);
-    HASH_DEL(holder->term->claims, entry);
+    if (!entry->is_displaced)
+        HASH_DEL(holder->term->claims, entry);
     HASH_DELETE(by_id, holder->term->claims_by_id, entry);
     DL_DELETE(holder->claims, entry);
     holder->claim_count--;
@@ -66,14 +67,17 @@ int64_t claim_take(channel *xapp, const bus_target *target, const bus_claim *wan
     e2term *term = xapp->term;
     char key[CLAIM_KEY_SIZE];
     claim *entry = find(term, target->node, wanted->resource, key);
+    int64_t displaced = 0;
     if (entry && entry->holder != xapp) {
         log_info(xapp->name, "takes the claim on %s from %s", key, entry->holder->name);
-        destroy(entry);
+        HASH_DEL(term->claims, entry);
+        entry->is_displaced = true;
+        displaced = entry->id;
         entry = NULL;
     }
     if (!entry) {
         entry = NEW(claim);
-        *entry = (claim){.id = ++term->last_claim_id, .holder = xapp};
+        *entry = (claim){.id = ++term->last_claim_id, .holder = xapp, .displaced = displaced};
         memcpy(entry->key, key, strlen(key));
         HASH_ADD_STR(term->claims, key, entry);
         HASH_ADD(by_id, term->claims_by_id, id, sizeof entry->id, entry);
@@ -88,12 +92,28 @@ int64_t claim_take(channel *xapp, const bus_target *target, const bus_claim *wan
     return entry->id;
 }
 
-void claim_undo(e2term *term, int64_t id)
+static claim *find_id(const e2term *term, int64_t id)
 {
     claim *entry;
     HASH_FIND(by_id, term->claims_by_id, &id, sizeof id, entry);
-    if (entry && --entry->controls == 0)
+    return entry;
+}
+
+void claim_settle(e2term *term, int64_t id, bool was_refused)
+{
+    claim *entry = find_id(term, id);
+    if (!entry || (was_refused && --entry->controls))
+        return;
+    claim *earlier = find_id(term, entry->displaced);
+    bool returns = was_refused && !entry->is_displaced;
+    if (was_refused)
         destroy(entry);
+    if (earlier && returns) {
+        earlier->is_displaced = false;
+        HASH_ADD_STR(term->claims, key, earlier);
+    } else if (earlier) {
+        destroy(earlier);
+    }
 }
 
 void claim_release(channel *xapp, const bus_release *given)
@@ -118,6 +138,6 @@ void claims_limit(channel *xapp, uint64_t longest_ms)
 
 void claims_free(e2term *term)
 {
-    EACH_HASHED (entry, term->claims)
+    EACH_LINKED (entry, term->claims_by_id, by_id.next)
         destroy(entry);
 }

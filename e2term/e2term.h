@@ -7,6 +7,7 @@
 #include "common/admin.h"
 #include "common/containers.h"
 #include "common/log.h"
+#include "common/metrics.h"
 #include "common/pdu.h"
 #include "common/profile.h"
 #include "common/transport/transport.h"
@@ -26,6 +27,29 @@ typedef struct loss loss;
 typedef struct claim claim;
 
 enum { MAX_NODE_ASSOCIATIONS = 32 };
+
+typedef enum {
+    DROP_SLOW_XAPP,
+    DROP_UNROUTED,
+    DROP_MALFORMED,
+    DROP_OVERSIZE,
+    DROP_SLOW_NODE,
+    DROP_MANAGER_AWAY,
+    DROP_ERROR_RATE,
+    DROP_REASONS
+} drop_reason;
+enum { STATUSES = BUS_STATUS_NOT_FOUND + 1 };
+
+/* In both, a pair of counters is for controls and for queries. */
+typedef struct {
+    json_int_t received, sent, indications, indication_bytes, unrouted, bad, requests[2];
+} node_counts;
+
+typedef struct {
+    uint64_t received[E2AP_MESSAGE_KINDS], sent[E2AP_MESSAGE_KINDS], dropped[DROP_REASONS], delivered;
+    uint64_t results[2][STATUSES];
+    histogram durations[2];
+} term_counts;
 
 /* One SCTP association. */
 struct peer {
@@ -68,6 +92,7 @@ struct node {
     request *requests;
     size_t awaited; /* requests that have not timed out */
     uint16_t last_request_id;
+    node_counts counts;
     UT_hash_handle hh;
 };
 
@@ -82,6 +107,8 @@ struct channel {
     claim *claims;
     size_t claim_count;
     bool has_closed;
+    int64_t id;
+    json_int_t delivered, dropped;
     size_t references; /* the link is one */
     UT_hash_handle hh;
 };
@@ -104,7 +131,9 @@ struct e2term {
     size_t linked_channels;
     manager e2mgr, submgr;
     claim *claims, *claims_by_id;
-    int64_t last_claim_id;
+    int64_t last_claim_id, last_channel_id;
+    admin_request *tracers, *taps;
+    term_counts counts;
     provider *providers;
     plea *pleas; /* by our ID */
     int64_t last_sequence, last_plea_id;
@@ -198,6 +227,7 @@ void managers_hand_over(peer *from, peer *to);
 
 void routes_set(node *known, const bus_route *given);
 void routes_clear(node *known);
+json_t *routes_view(const node *known);
 void indication_route(node *known, const e2ap_ric_indication *indication);
 
 /* ---- channel.c ---- */
@@ -211,9 +241,11 @@ void channel_retain(channel *xapp);
 void channel_release(channel *xapp);
 void channels_free(e2term *term);
 
+void channel_evict(e2term *term, asn_octets session);
+size_t channel_queued(const channel *xapp);
 bool channel_is_full(const channel *xapp);
 /* Queues it, or counts it as dropped. */
-void channel_send_indication(channel *xapp, const bus_message *indication);
+bool channel_send_indication(channel *xapp, const bus_message *indication);
 bool channel_send(channel *xapp, const bus_message *message);
 void channel_send_result(channel *xapp, const bus_result *result);
 
@@ -223,6 +255,7 @@ typedef struct {
     const char *title; /* "the control" */
     int procedure;
     uint16_t payload_ie;
+    size_t counter;                                                 /* 0 or 1 */
     void (*on_timeout)(node *known, uint16_t id, int64_t function); /* optional */
 } request_kind;
 
@@ -247,6 +280,8 @@ enum { CLAIM_KEY_SIZE = NAME_SIZE + 129 };
 struct claim {
     char key[CLAIM_KEY_SIZE]; /* the node, a space and the resource */
     int64_t id;
+    int64_t displaced; /* the ID of the claim that it took over, which returns if the node refuses */
+    bool is_displaced;
     channel *holder;
     int64_t priority;
     uint64_t controls; /* that took or renewed it, and that the node has not refused */
@@ -260,7 +295,8 @@ struct claim {
 bool claim_permits(channel *xapp, const bus_target *target, const bus_claim *wanted);
 /* For a control that was sent. Returns the ID of the claim that it takes or renews, or 0. */
 int64_t claim_take(channel *xapp, const bus_target *target, const bus_claim *wanted);
-void claim_undo(e2term *term, int64_t id);
+/* The node has answered that control. */
+void claim_settle(e2term *term, int64_t id, bool was_refused);
 void claim_release(channel *xapp, const bus_release *given);
 /* Lets the xApp's claims last for at most that long from now, within their own hold times. */
 void claims_limit(channel *xapp, uint64_t longest_ms);
@@ -290,6 +326,14 @@ void provider_add(e2term *term, channel *xapp, const bus_provide *offer);
 void providers_remove(e2term *term, const channel *xapp, int64_t handle);
 provider *provider_for(const node *known, asn_octets header);
 
-/* ---- commands.c ---- */
+/* ---- observers.c, metrics.c and commands.c ---- */
+
+/* Only if there are tracers, or taps. */
+void trace_message(const peer *remote, bool is_inbound, const transport_message *message);
+void tap_indication(const node *known, int64_t subscription, int64_t function, const bus_indication *indication);
+
+void trace_command(admin_request *asked, void *user);
+void tap_command(admin_request *asked, void *user);
+void metrics_command(admin_request *asked, void *user);
 
 extern const admin_verb e2term_verbs[];

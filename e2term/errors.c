@@ -14,8 +14,10 @@ void errors_send(peer *remote, const e2ap_pdu *report)
             return;
         uint64_t now = remote->term->clock->now_ms();
         uint64_t paid_until = MAX(remote->errors_paid_until_ms, now) + ERROR_COST_MS;
-        if (paid_until > now + (uint64_t)ERROR_BURST * ERROR_COST_MS)
+        if (paid_until > now + (uint64_t)ERROR_BURST * ERROR_COST_MS) {
+            remote->term->counts.dropped[DROP_ERROR_RATE]++;
             return;
+        }
         remote->errors_paid_until_ms = paid_until;
     }
     peer_send_pdu(remote, report);

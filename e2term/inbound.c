@@ -127,7 +127,15 @@ void inbound_handle(peer *from, asn_octets bytes)
     in.fault = NULL;
     bool decoded = version_decode(&from->version, &in.bytes, arena, &in.pdu, &error);
     bool flawless = decoded && in.pdu.kind && !in.pdu.findings.count && !from->term->config->e2.strict;
-    if (flawless || errors_admit(&in, decoded ? NULL : error.text, &fault))
+    bool admitted = flawless || errors_admit(&in, decoded ? NULL : error.text, &fault);
+    bool is_bad = !admitted || in.fault;
+    from->term->counts.received[in.pdu.kind]++;
+    from->term->counts.dropped[DROP_MALFORMED] += is_bad;
+    if (from->node) {
+        from->node->counts.received++;
+        from->node->counts.bad += is_bad;
+    }
+    if (admitted)
         dispatch(&in);
     asn_arena_reset(arena);
 }

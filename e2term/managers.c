@@ -66,6 +66,7 @@ bool manager_forward(manager *owner, const inbound *in)
         managers_forget(from);
     }
     if (!has_room(owner, from)) {
+        owner->term->counts.dropped[DROP_MANAGER_AWAY]++;
         errors_refuse(in, CAUSE_MISC(CONTROL_PROCESSING_OVERLOAD), "too many messages wait for a manager");
         return false;
     }
@@ -178,6 +179,9 @@ static void on_message(bus_link *link, const bus_message *message, void *user)
         break;
     case BUS_MESSAGE_ORDER:
         on_order(owner->term, &message->order);
+        break;
+    case BUS_MESSAGE_EVICT:
+        channel_evict(owner->term, message->evict);
         break;
     case BUS_MESSAGE_ROUTE:
         if ((known = node_in_epoch(owner->term, message->route.node, message->route.epoch)))

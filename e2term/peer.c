@@ -42,11 +42,19 @@ transport_outcome peer_send(peer *remote, asn_octets pdu)
         log_warning(peer_name(remote), "%s is not sent: E2AP v01 has no form for it", e2ap_messages[kind].name);
         return TRANSPORT_SENT;
     }
-    transport_outcome outcome =
-        association_send(remote->assoc, &(transport_message){pdu.data, pdu.size, stream, E2AP_PPID});
-    if (outcome == TRANSPORT_FULL)
+    transport_message message = {pdu.data, pdu.size, stream, E2AP_PPID};
+    transport_outcome outcome = association_send(remote->assoc, &message);
+    if (outcome == TRANSPORT_SENT) {
+        remote->term->counts.sent[kind]++;
+        if (remote->node)
+            remote->node->counts.sent++;
+        if (remote->term->tracers)
+            trace_message(remote, false, &message);
+    } else if (outcome == TRANSPORT_FULL) {
+        remote->term->counts.dropped[DROP_SLOW_NODE]++;
         log_warning(peer_name(remote), "%s is not sent: the node does not read, and e2.send_queue is full",
                     e2ap_messages[kind].name);
+    }
     return outcome;
 }
 
@@ -112,6 +120,8 @@ static void on_message(association *assoc, const transport_message *message, voi
     (void)user;
     peer *remote = association_owner(assoc);
     remote->ppid = message->ppid;
+    if (remote->term->tracers)
+        trace_message(remote, true, message);
     if (!remote->closing)
         inbound_handle(remote, (asn_octets){message->data, message->size});
 }
@@ -120,6 +130,7 @@ static void on_oversize(association *assoc, size_t size, void *user)
 {
     (void)user;
     peer *remote = association_owner(assoc);
+    remote->term->counts.dropped[DROP_OVERSIZE]++;
     log_warning(peer_name(remote), "a message of %zu bytes is skipped: e2.max_message is %lld", size,
                 (long long)remote->term->config->e2.max_message);
     errors_send(remote,

@@ -9,6 +9,7 @@ struct request {
     node *node;
     const request_kind *kind;
     int64_t function, timeout_ms;
+    uint64_t sent_us;
     channel *xapp;  /* NULL once it has its result */
     int64_t claim;  /* the ID of one that it has taken or renewed, or 0 */
     int64_t number; /* the xApp's own */
@@ -47,6 +48,7 @@ static void conclude(request *open, bus_result result)
     if (!open->xapp)
         return;
     result.request = open->number;
+    open->node->term->counts.results[open->kind->counter][result.outcome.status]++;
     channel_send_result(open->xapp, &result);
     channel_release(open->xapp);
     open->xapp = NULL;
@@ -133,15 +135,20 @@ static bus_outcome transmit(problem *wording, node *known, const request_kind *k
 void request_start(e2term *term, channel *xapp, const request_kind *kind, const bus_target *target, e2ap_pdu *pdu,
                    int64_t timeout_ms, const bus_claim *wanted)
 {
-    if (wanted && !claim_permits(xapp, target, wanted))
+    if (wanted && !claim_permits(xapp, target, wanted)) {
+        term->counts.results[kind->counter][BUS_STATUS_CONFLICT]++;
         return;
+    }
     problem wording;
     node *known = node_find(term, target->node);
     bus_outcome outcome = transmit(&wording, known, kind, target, pdu);
     if (outcome.status)
         log_warning(xapp->name, "%s is not sent: %s", kind->title, wording.text);
     int64_t claim_id = wanted && !outcome.status ? claim_take(xapp, target, wanted) : 0;
+    if (!outcome.status)
+        known->counts.requests[kind->counter]++;
     if (outcome.status || !timeout_ms) {
+        term->counts.results[kind->counter][outcome.status]++;
         channel_send_result(xapp, &(bus_result){.request = target->request, .outcome = outcome});
         return;
     }
@@ -151,6 +158,7 @@ void request_start(e2term *term, channel *xapp, const request_kind *kind, const 
                       .kind = kind,
                       .function = target->function,
                       .timeout_ms = timeout_ms,
+                      .sent_us = monotonic_us(),
                       .xapp = xapp,
                       .claim = claim_id,
                       .number = target->request};
@@ -174,8 +182,8 @@ void request_take_answer(const inbound *in)
         return;
     }
     bus_result result = {.outcome = pdu_outcome(&wording, pdu, in->fault, known->name, open->kind->title)};
-    if (result.outcome.status == BUS_STATUS_REJECTED)
-        claim_undo(known->term, open->claim);
+    histogram_add(&known->term->counts.durations[open->kind->counter], open->sent_us);
+    claim_settle(known->term, open->claim, result.outcome.status == BUS_STATUS_REJECTED);
     const asn_octets *payload = e2ap_find_ie(pdu, open->kind->payload_ie);
     const asn_octets *call_process = e2ap_find_ie(pdu, E2AP_IE_RIC_CALL_PROCESS_ID);
     if ((result.has_payload = payload != NULL))

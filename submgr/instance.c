@@ -122,14 +122,16 @@ void instance_send_route(const instance *entry)
     if (!host->term || entry->transient)
         return;
     want *wants = entry->subscription ? entry->subscription->wants : NULL;
-    bus_route route = {text_of(host->name), host->epoch, entry->id.ric_instance_id, entry->function, .members = {0}};
+    bus_route route = {text_of(host->name), host->epoch, entry->id.ric_instance_id,
+                       entry->function,     {0},         entry->subscription ? entry->subscription->id : 0};
     size_t count = 0;
     EACH_LISTED (wish, wants)
         count++;
     route.members.items = allocate(count, sizeof *route.members.items);
     EACH_LISTED (wish, wants)
-        route.members.items[route.members.count++] =
-            (bus_member){{wish->owner->session, SESSION_SIZE}, wish->handle, action_set_octets(&wish->suspended)};
+        if (!wish->owner->is_operator)
+            route.members.items[route.members.count++] =
+                (bus_member){{wish->owner->session, SESSION_SIZE}, wish->handle, action_set_octets(&wish->suspended)};
     link_send(host->term->link, &(bus_message){.choice = BUS_MESSAGE_ROUTE, .route = route});
     free(route.members.items);
 }
@@ -152,6 +154,7 @@ static void await_answer(instance *entry)
     int64_t patience_ms =
         *(const int64_t *)(const void *)((const char *)manager->config + entry->running->timer_setting);
     entry->node->in_flight++;
+    entry->started_us = monotonic_us();
     timer_start(manager->clock, &entry->deadline, (uint64_t)patience_ms, on_deadline);
 }
 
@@ -213,6 +216,7 @@ void instances_take_answer(node *host, const arrival *in)
         log_info(host->name, "%s is not awaited", pdu_name(&in->pdu));
         return;
     }
+    histogram_add(&host->manager->durations[running->code], entry->started_us);
     instance_settle(entry);
     running->on_answer(entry, in);
 }

@@ -245,9 +245,8 @@ static void start(want *wish, const bus_spec *next)
     }
 }
 
-void modification_on_asked(xapp *app, const bus_modify *asked)
+void modification_on_asked(xapp *app, const bus_modify *asked, asker waiting)
 {
-    asker waiting = asker_of(app, asked->request);
     want *wish = want_to_change(app, asked->handle, &waiting);
     if (!wish)
         return;

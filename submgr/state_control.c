@@ -172,9 +172,8 @@ static void on_answer(instance *entry, const arrival *in)
 const procedure state_control = {E2AP_PROCEDURE_RIC_SUBSCRIPTION_STATE_CONTROL, offsetof(settings, timers.modify_ms),
                                  send_request, on_timeout, on_answer};
 
-void suspension_on_asked(xapp *app, const bus_suspend *asked)
+void suspension_on_asked(xapp *app, const bus_suspend *asked, asker waiting)
 {
-    asker waiting = asker_of(app, asked->request);
     want *wish = want_to_change(app, asked->handle, &waiting);
     if (!wish)
         return;

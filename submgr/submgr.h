@@ -12,7 +12,8 @@
 #include "common/action_set.h"
 #include "common/admin.h"
 #include "common/containers.h"
-#include "common/log.h"
+#include "common/events.h"
+#include "common/metrics.h"
 #include "common/pdu.h"
 #include "common/profile.h"
 #include "common/terms.h"
@@ -30,10 +31,12 @@ typedef struct obituary obituary;
 
 enum { MAX_ACTIONS = 16 };
 
-/* An xApp's request that awaits a Result. */
+/* A request that awaits its result. */
 typedef struct {
     uint8_t session[SESSION_SIZE];
-    int64_t request; /* 0 if there is none */
+    int64_t request;         /* 0 if there is none */
+    admin_request *operator; /* if it is an operator's, to be answered with the want of that handle */
+    int64_t handle;
 } asker;
 
 struct xapp {
@@ -42,6 +45,8 @@ struct xapp {
     uint8_t session[SESSION_SIZE];
     char name[NAME_SIZE];
     bus_link *link; /* NULL while its lease runs */
+    int64_t since_us;
+    bool is_operator; /* it holds the operators' subscriptions, and has neither link nor lease */
     timer lease;
     want *wants;
     obituary *obituaries; /* of wants that ended while it had no link */
@@ -57,7 +62,7 @@ struct want {
     bool missed_loss; /* the node forgot it while the xApp had no link to hear of that */
     bool is_deciding;
     action_set suspended, suspended_before;
-    asker modifier, suspender;
+    asker creator, modifier, suspender; /* only an operator is a creator */
     /* While a want moves to another subscription, a stand-in holds its place there. It is not stored, nor in its xApp's
      * table. */
     want *stand_in, *stands_for;
@@ -125,9 +130,10 @@ struct instance {
     bool is_doubtful; /* the node may have made a modification that it did not confirm */
     bool is_audited;
 
-    timer deadline;   /* runs while its request is in flight */
-    uint64_t sent_ms; /* of the Subscription Request; 0 before */
-    bool inherited;   /* a link or submgr itself went down meanwhile, so the request may never have left */
+    timer deadline;      /* runs while its request is in flight */
+    uint64_t started_us; /* of the request in flight */
+    uint64_t sent_ms;    /* of the Subscription Request; 0 before */
+    bool inherited;      /* a link or submgr itself went down meanwhile, so the request may never have left */
     bool timed_out;
     unsigned spec_hash;
     unsigned deletions;
@@ -171,6 +177,7 @@ struct submgr {
     node *nodes;
     subscription *subscriptions, *shared; /* by ID, oldest first; and by key */
     int64_t last_xapp_id, last_subscription_id, last_proposal_id;
+    histogram durations[E2AP_PROCEDURE_RIC_SUBSCRIPTION_STATE_CONTROL + 1]; /* by procedure */
     asn_buffer scratch;
 };
 
@@ -185,6 +192,8 @@ extern const link_events xapp_events;
 
 /* With its lease running. */
 xapp *xapp_add(submgr *manager, int64_t id, asn_octets session, asn_text name);
+xapp *xapp_of_operators(submgr *manager);
+void xapp_evict(xapp *app);
 void xapp_free(xapp *app);
 asker asker_of(const xapp *app, int64_t request);
 void asker_answer(submgr *manager, asker *waiting, const bus_outcome *outcome);
@@ -273,7 +282,7 @@ bool create_start(subscription *sub);
 void delete_start(instance *entry);
 void delete_on_required(node *host, const arrival *in);
 
-void modification_on_asked(xapp *app, const bus_modify *asked);
+void modification_on_asked(xapp *app, const bus_modify *asked, asker waiting);
 /* Ends those that are open on a node that has gone down, or out of reach. */
 void modifications_abort(node *host, const bus_outcome *why);
 
@@ -287,7 +296,7 @@ void proposal_on_decision(xapp *app, const bus_decision *decision);
 /* The node is refused, if it still waits. */
 void proposal_drop(subscription *sub);
 
-void suspension_on_asked(xapp *app, const bus_suspend *asked);
+void suspension_on_asked(xapp *app, const bus_suspend *asked, asker waiting);
 /* Makes the node suspend exactly what all the wants have suspended. */
 void suspension_drive(subscription *sub);
 
@@ -324,8 +333,24 @@ void erase_subscription(const subscription *sub);
 void erase_instance(const instance *entry);
 void erase_node(const node *host);
 
-/* ---- commands.c and views.c ---- */
+/* ---- commands.c, operator.c and views.c ---- */
 
 extern const admin_verb submgr_verbs[];
 
+/* Each is NULL if it has refused the request. */
+subscription *target_subscription(admin_request *request, const submgr *manager);
+node *connected_node(admin_request *request, const submgr *manager, const char *name);
+
+void operator_subscribe(admin_request *request, void *user);
+void operator_modify(admin_request *request, void *user);
+void operator_suspend(admin_request *request, void *user);
+void operator_resume(admin_request *request, void *user);
+void operator_unsubscribe(admin_request *request, void *user);
+/* `wish` is NULL if it has ended. */
+void operator_answer(admin_request *request, const want *wish, const bus_outcome *outcome, unsigned success);
+/* The operators' want for it, or NULL. */
+want *operator_want(const subscription *sub);
+
+const char *subscription_state(const subscription *sub);
 json_t *view_subscription(const subscription *sub);
+json_t *view_xapp(const xapp *app, bool in_detail);

@@ -1,6 +1,7 @@
 /* Sharing, and the decision when to ask a node again. */
 #include <sys/param.h>
 
+#include "asn1/value.h"
 #include "common/ntp.h"
 #include "submgr/submgr.h"
 
@@ -138,6 +139,7 @@ void subscription_wants_changed(subscription *sub, const asker *leaver)
             delete_start(entry);
             instances_pump(host);
         }
+        event_publish("subscription.ended", host->name, "subscription %lld has ended", (long long)sub->id);
         erase_subscription(sub);
         subscription_free(sub);
         node_tidy(host);
@@ -173,6 +175,9 @@ static bool end_unestablished(subscription *sub, const bus_outcome *outcome)
 
 void subscription_interrupt(subscription *sub, const bus_outcome *outcome)
 {
+    if (!asn_equal(&bus_outcome_type, outcome, &sub->failure) || subscription_is_active(sub))
+        event_publish("subscription.interrupted", sub->node->name, "subscription %lld: %.*s", (long long)sub->id,
+                      TEXT_ARGS(outcome->text));
     keep_value(&bus_outcome_type, outcome, &sub->failure_memory, &sub->failure);
     proposal_drop(sub);
     EACH_LISTED (wish, sub->wants) {
@@ -224,6 +229,7 @@ void subscription_on_failure(subscription *sub, const bus_outcome *outcome)
 
 void subscription_on_active(subscription *sub)
 {
+    event_publish("subscription.active", sub->node->name, "subscription %lld is active", (long long)sub->id);
     sub->failures = 0;
     timer_stop(sub->node->manager->clock, &sub->node_wait);
     EACH_LISTED (wish, sub->wants)

@@ -38,6 +38,10 @@ want *want_add(xapp *app, int64_t handle, subscription *joined)
 
 void want_free(want *wish)
 {
+    const bus_outcome *cancelled = OUTCOME(BUS_STATUS_CANCELLED, NULL, "the subscription has ended");
+    asker_answer(wish->owner->manager, &wish->creator, cancelled);
+    asker_answer(wish->owner->manager, &wish->modifier, cancelled);
+    asker_answer(wish->owner->manager, &wish->suspender, cancelled);
     if (wish->stand_in)
         want_free(wish->stand_in);
     if (wish->stands_for)
@@ -51,9 +55,6 @@ void want_free(want *wish)
 void want_remove(want *wish, const asker *leaver)
 {
     subscription *sub = wish->subscription;
-    const bus_outcome *cancelled = OUTCOME(BUS_STATUS_CANCELLED, NULL, "the subscription has ended");
-    asker_answer(wish->owner->manager, &wish->modifier, cancelled);
-    asker_answer(wish->owner->manager, &wish->suspender, cancelled);
     if (wish->stand_in)
         want_remove(wish->stand_in, NULL);
     erase_want(wish);
@@ -82,7 +83,11 @@ void want_tell(want *wish, bus_phase phase, const bus_outcome *outcome)
         state.admissions = wish->subscription->instance->admissions;
         wish->established = true;
     }
-    if (phase == BUS_PHASE_ENDED && !wish->owner->link) {
+    if (wish->creator.request) {
+        operator_answer(wish->creator.operator, wish, outcome, ADMIN_CREATED);
+        wish->creator.request = 0;
+    }
+    if (phase == BUS_PHASE_ENDED && !wish->owner->link && !wish->owner->is_operator) {
         obituary *note = NEW(obituary);
         keep_value(&bus_want_state_type, &state, &note->memory, &note->state);
         LL_PREPEND(wish->owner->obituaries, note);
@@ -156,7 +161,7 @@ static void remove_predecessors(const want *wish)
         bool is_outdated = twin->owner == wish->owner
                                ? !twin->restated && twin->handle < wish->handle
                                : !twin->owner->link && strcmp(twin->owner->name, wish->owner->name) == 0;
-        if (is_outdated && !twin->stands_for) {
+        if (is_outdated && !twin->stands_for && !twin->owner->is_operator) {
             want_remove(twin, NULL);
             return;
         }

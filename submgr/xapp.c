@@ -1,6 +1,8 @@
 /* The register of xApps. One that vanishes keeps its subscriptions for xapp.lease_ms. */
 #include "submgr/submgr.h"
 
+static const uint8_t operators_session[SESSION_SIZE] = {0};
+
 static xapp *find(const submgr *manager, const uint8_t *session)
 {
     xapp *app;
@@ -19,7 +21,9 @@ void asker_send(submgr *manager, asker *waiting, bus_result result)
 {
     const xapp *app = waiting->request ? find(manager, waiting->session) : NULL;
     result.request = waiting->request;
-    if (app)
+    if (waiting->request && waiting->operator)
+        operator_answer(waiting->operator, app ? want_find(app, waiting->handle) : NULL, &result.outcome, ADMIN_OK);
+    else if (app)
         link_send(app->link, &(bus_message){.choice = BUS_MESSAGE_RESULT, .result = result});
     waiting->request = 0;
 }
@@ -50,7 +54,7 @@ static void drop_link(xapp *app, const char *reason)
 
 static void release(xapp *app, const char *reason)
 {
-    log_info(app->name, "xApp is gone: %s", reason);
+    ANNOUNCE(LOG_INFO, "xapp.gone", app->name, "xApp is gone: %s", reason);
     drop_link(app, reason);
     while (app->wants)
         want_remove(app->wants, NULL);
@@ -71,26 +75,56 @@ static void start_lease(xapp *app)
 xapp *xapp_add(submgr *manager, int64_t id, asn_octets session, asn_text name)
 {
     xapp *app = NEW(xapp);
-    *app = (xapp){.manager = manager, .id = id};
+    *app = (xapp){.manager = manager,
+                  .id = id,
+                  .since_us = unix_microseconds(),
+                  .is_operator = memcmp(session.data, operators_session, SESSION_SIZE) == 0};
     memcpy(app->session, session.data, SESSION_SIZE);
     TEXT_COPY(app->name, name);
     HASH_ADD(hh, manager->xapps, session, SESSION_SIZE, app);
-    start_lease(app);
+    if (!app->is_operator)
+        start_lease(app);
     return app;
+}
+
+xapp *xapp_of_operators(submgr *manager)
+{
+    xapp *app = find(manager, operators_session);
+    if (!app) {
+        app = xapp_add(manager, ++manager->last_xapp_id, (asn_octets){operators_session, SESSION_SIZE},
+                       text_of("operator"));
+        store_xapp(app);
+    }
+    return app;
+}
+
+void xapp_evict(xapp *app)
+{
+    session_evict(app->session, app->link);
+    EACH_LISTED (term, app->manager->terms.links)
+        link_send(term->link, &(bus_message){.choice = BUS_MESSAGE_EVICT, .evict = {app->session, SESSION_SIZE}});
+    /* The xApp closes the link, once it has read why. */
+    if (app->link)
+        link_set_owner(app->link, NULL);
+    app->link = NULL;
+    release(app, "an operator has evicted it");
 }
 
 static void greet(submgr *manager, bus_link *link, const bus_hello *hello)
 {
     xapp *app = find(manager, hello->session.data);
-    if (!welcome_xapp(link, hello, HASH_COUNT(manager->xapps) - (app != NULL), manager->config))
+    if (!welcome_xapp(link, hello,
+                      HASH_COUNT(manager->xapps) - (app != NULL) - (find(manager, operators_session) != NULL),
+                      manager->config))
         return;
     if (!app) {
         app = xapp_add(manager, ++manager->last_xapp_id, hello->session, hello->name);
         store_xapp(app);
     }
-    log_info(app->name, "xApp is connected");
+    ANNOUNCE(LOG_INFO, "xapp.connected", app->name, "xApp is connected");
     drop_link(app, "replaced by a newer link");
     app->link = link;
+    app->since_us = unix_microseconds();
     link_set_owner(link, app);
     timer_stop(manager->clock, &app->lease);
     EACH_HASHED (wish, app->wants)
@@ -120,10 +154,10 @@ static void on_message(bus_link *link, const bus_message *message, void *user)
         want_on_withdrawn(app, &message->unwant);
         break;
     case BUS_MESSAGE_MODIFY:
-        modification_on_asked(app, &message->modify);
+        modification_on_asked(app, &message->modify, asker_of(app, message->modify.request));
         break;
     case BUS_MESSAGE_SUSPEND:
-        suspension_on_asked(app, &message->suspend);
+        suspension_on_asked(app, &message->suspend, asker_of(app, message->suspend.request));
         break;
     case BUS_MESSAGE_DECISION:
         proposal_on_decision(app, &message->decision);
@@ -147,6 +181,7 @@ static void on_down(bus_link *link, const char *reason, void *user)
     if (!app)
         return;
     app->link = NULL;
+    app->since_us = unix_microseconds();
     if (!app->wants) {
         release(app, reason);
         return;

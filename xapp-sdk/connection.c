@@ -49,6 +49,16 @@ static void on_welcome(connection *daemon, const bus_welcome *welcome)
     }
 }
 
+static void on_eviction(lyric_xapp *app)
+{
+    app->evicted = true;
+    for (daemon_id id = 0; id < DAEMON_COUNT; id++)
+        if (app->daemons[id].opened)
+            link_close(app->daemons[id].opened, "evicted");
+    bus_stop_dialling(app->hub);
+    deliver_eviction(app);
+}
+
 static void on_message(bus_link *link, const bus_message *message, void *user)
 {
     connection *daemon = user;
@@ -101,6 +111,8 @@ static void on_message(bus_link *link, const bus_message *message, void *user)
         fail(&daemon->refusal, "%s turns %s away: %.*s", daemon_name(daemon->id), app->name,
              TEXT_ARGS(message->goodbye.reason));
         link_close(link, "turned away");
+        if (message->goodbye.evicted)
+            on_eviction(app);
         break;
     default:
         break;

@@ -14,7 +14,7 @@
 #include "common/action_set.h"
 #include "common/bus/bus.h"
 #include "common/lists.h"
-#include "common/outcome.h"
+#include "common/pdu.h"
 #include "common/welcome.h"
 #include "xapp-sdk/layer.h"
 
@@ -54,7 +54,7 @@ struct lyric_xapp {
     int poll_fd, timer_fd, stop_fd;
     uint64_t armed_ms; /* when timer_fd fires; 0 if it does not */
     atomic_bool stopping;
-    bool dispatching, closing;
+    bool dispatching, closing, evicted;
 
     uint64_t last_number; /* of handles and requests alike */
     known_node *nodes;
@@ -217,8 +217,6 @@ void subscriptions_restate(lyric_xapp *app);
 lyric_status spec_from_request(const lyric_xapp *app, const lyric_subscription *given, asn_arena *arena,
                                bus_spec *spec);
 
-uint32_t time_to_wait_ms(e2ap_ric_time_to_wait step);
-
 /* False if out of memory. */
 bool change_on_restated(lyric_xapp *app, const bus_want *now);
 void change_on_proposal(lyric_xapp *app, const bus_proposal *given);
@@ -228,6 +226,7 @@ void deliver_indication(lyric_xapp *app, const bus_indication *indication);
 void deliver_dropped(lyric_xapp *app, const bus_dropped *dropped);
 void deliver_state(lyric_xapp *app, const bus_want_state *state);
 void deliver_term_lost(lyric_xapp *app);
+void deliver_eviction(lyric_xapp *app);
 
 /* ---- assistance.c ---- */
 

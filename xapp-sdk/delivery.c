@@ -163,3 +163,9 @@ void deliver_function_changed(lyric_xapp *app, const char *node, uint32_t functi
             tell(sub, LYRIC_FUNCTION_CHANGED, outcome, NULL, 0);
     }
 }
+
+void deliver_eviction(lyric_xapp *app)
+{
+    while (app->subscriptions)
+        end(app->subscriptions, OUTCOME(BUS_STATUS_REFUSED, NULL, "an operator has evicted the xApp"));
+}

@@ -55,11 +55,16 @@ lyric_status check_may_wait(const lyric_xapp *app)
                             : LYRIC_OK;
 }
 
+static lyric_status check_not_evicted(const lyric_xapp *app)
+{
+    return app->evicted ? xapp_fail(LYRIC_REFUSED, "an operator has evicted the xApp") : LYRIC_OK;
+}
+
 lyric_status check_may_start(const lyric_xapp *app, const void *given)
 {
     if (!app || !given)
         return xapp_fail(LYRIC_INVALID, "the xApp or the request is NULL");
-    return app->closing ? xapp_fail(LYRIC_CANCELLED, "the xApp is closing") : LYRIC_OK;
+    return app->closing ? xapp_fail(LYRIC_CANCELLED, "the xApp is closing") : check_not_evicted(app);
 }
 
 int lyric_fd(const lyric_xapp *app)
@@ -89,7 +94,7 @@ lyric_status lyric_dispatch(lyric_xapp *app, int timeout_ms)
     watches_sweep(app, false);
     app->dispatching = false;
     run_flush(app);
-    return LYRIC_OK;
+    return check_not_evicted(app);
 }
 
 lyric_status run_until(lyric_xapp *app, bool (*done)(const lyric_xapp *app, const void *context), const void *context,

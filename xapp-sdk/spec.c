@@ -5,23 +5,11 @@
 
 enum { LARGEST_ACTION_ID = 255, LARGEST_ORDER = 255 };
 
-/* RIC Time to Wait, in the order of its enumeration. */
-static const uint32_t wait_steps_ms[] = {1,   2,   5,    10,   20,   30,    40,    50,   100,
-                                         200, 500, 1000, 2000, 5000, 10000, 20000, 60000};
-
-uint32_t time_to_wait_ms(e2ap_ric_time_to_wait step)
-{
-    return wait_steps_ms[step < COUNT_OF(wait_steps_ms) ? step : COUNT_OF(wait_steps_ms) - 1];
-}
-
 static lyric_status check_times(const lyric_subscription *given)
 {
-    if (given->start_us < 0 || given->end_us < 0 || given->start_us > NTP_LAST_UNIX_US ||
-        given->end_us > NTP_LAST_UNIX_US)
-        return xapp_fail(LYRIC_INVALID, "start_us and end_us are Unix microseconds, before the year 2106");
-    if (given->end_us && (given->end_us <= given->start_us || given->end_us <= unix_microseconds()))
-        return xapp_fail(LYRIC_INVALID, "end_us must be after start_us, and in the future");
-    return LYRIC_OK;
+    return ntp_window_is_valid(given->start_us, given->end_us, unix_microseconds())
+               ? LYRIC_OK
+               : xapp_fail(LYRIC_INVALID, NTP_WINDOW_RULE);
 }
 
 static lyric_status convert_action(const lyric_action *given, e2ap_ric_action_to_be_setup_item *action, size_t *size)
@@ -32,10 +20,8 @@ static lyric_status convert_action(const lyric_action *given, e2ap_ric_action_to
         return xapp_fail(LYRIC_INVALID, "action %u: the ID and the execution order are at most 255", given->id);
     if ((unsigned)given->type > LYRIC_POLICY || (unsigned)given->subsequent > LYRIC_SUBSEQUENT_HALT)
         return xapp_fail(LYRIC_INVALID, "action %u has an unknown type or subsequent action", given->id);
-    size_t step = 0;
-    while (step < COUNT_OF(wait_steps_ms) && wait_steps_ms[step] < given->time_to_wait_ms)
-        step++;
-    if (step == COUNT_OF(wait_steps_ms) || (given->time_to_wait_ms && !given->subsequent))
+    int step = time_to_wait_step(given->time_to_wait_ms);
+    if (step < 0 || (given->time_to_wait_ms && !given->subsequent))
         return xapp_fail(LYRIC_INVALID, "action %u: time_to_wait_ms is at most 60000, and needs `subsequent`",
                          given->id);
 

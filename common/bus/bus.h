@@ -26,5 +26,8 @@ bool bus_listen(bus *hub, const char *path, size_t max_links, const link_events 
 /* Keeps one link to `path`, dialling again within 100 ms whenever it has none. False if out of memory. */
 bool bus_dial(bus *hub, const char *path, const link_events *events, void *user);
 
+/* No further link is dialled, and one that is being made is closed. */
+void bus_stop_dialling(bus *hub);
+
 /* Dials once. Ends in exactly one on_down, with a NULL link if none was made. False if out of memory. */
 bool bus_dial_once(bus *hub, const char *path, const link_events *events, void *user);

@@ -99,6 +99,8 @@ static void attempt(timer *retry)
     endpoint *point = CONTAINER_OF(retry, endpoint, retry);
     char url[URL_SIZE];
     int error;
+    if (!point->listener && point->hub->has_stopped_dialling)
+        return;
     if (point->listener) {
         nng_stream_listener_accept(point->listener, point->connecting);
     } else if ((error = make_url(point, url)) || (error = nng_stream_dialer_alloc(&point->dialer, url))) {
@@ -120,7 +122,7 @@ static void after_attempt(completion *work)
         return;
     }
     nng_stream *stream = nng_aio_get_output(point->connecting, 0);
-    if (point->link_count == point->max_links) {
+    if (point->link_count == point->max_links || (!point->listener && point->hub->has_stopped_dialling)) {
         nng_stream_free(stream);
     } else if (link_start(point->hub, stream, point, point->events, point->user)) {
         point->link_count++;
@@ -206,4 +208,9 @@ bool bus_dial(bus *hub, const char *path, const link_events *events, void *user)
 bool bus_dial_once(bus *hub, const char *path, const link_events *events, void *user)
 {
     return start_dialling(endpoint_new(hub, path, events, user), true);
+}
+
+void bus_stop_dialling(bus *hub)
+{
+    hub->has_stopped_dialling = true;
 }

@@ -23,6 +23,7 @@ struct bus {
     pthread_mutex_t lock;
     completion *ready; /* guarded */
     endpoint *endpoints;
+    bool has_stopped_dialling;
     bus_link *links;
     bus_link *unflushed;
     asn_arena arena; /* holds the message being delivered */

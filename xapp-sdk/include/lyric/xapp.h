@@ -81,7 +81,10 @@ LYRIC_API void lyric_close(lyric_xapp *app);
 /* Whether the daemons that serve nodes, subscriptions and controls are all in reach. */
 LYRIC_API bool lyric_connected(const lyric_xapp *app);
 
-/* Runs callbacks until lyric_stop. Meanwhile SIGINT and SIGTERM stop it too, unless the program handles them. */
+/*
+ * Runs callbacks until lyric_stop. Meanwhile SIGINT and SIGTERM stop it too, unless the program handles them. Once an
+ * operator has evicted the xApp, this, lyric_dispatch and every request give LYRIC_REFUSED.
+ */
 LYRIC_API lyric_status lyric_run(lyric_xapp *app);
 LYRIC_API void lyric_stop(lyric_xapp *app);
 
