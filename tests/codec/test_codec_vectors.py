@@ -33,6 +33,14 @@ def test_all_generated_vectors(schema):
     check_both_ways(read_vectors(shared(f"vectors/{schema}.jsonl")))
 
 
+def test_rc_queries_of_a_later_version_decode():
+    vectors = read_vectors(shared("vectors/e2sm-rc-v06.00.jsonl"))
+    queries = [vector | {"schema": "e2sm-rc-v05.00"} for vector in vectors if "Query" in vector["type"]]
+    assert {vector["type"] for vector in queries} == {f"E2SM-RC-Query{x}" for x in ("Header", "Definition", "Outcome")}
+    assert [answer for answer in convert("decode", queries) if "error" in answer] == []
+    check_both_ways([vector for vector in queries if vector["type"] == "E2SM-RC-QueryDefinition"])
+
+
 def test_real_pdus():
     vectors = [vector for vector in read_vectors(shared("vectors/real.jsonl")) if vector["schema"] in SCHEMAS]
     valid = [vector for vector in vectors if "error" not in vector]

@@ -153,6 +153,16 @@ def test_a_node_that_refused_is_asked_again_when_it_returns(ric):
     app.wait("subscribed")
 
 
+def test_a_node_that_refused_is_asked_again_though_it_stays(ric):
+    node = real_node(ric, SRSRAN)
+    app = Subscriber(ric)
+    node.answer(node.expect("RICsubscriptionRequest"), "RICsubscriptionFailure", {"Cause": {"misc": "unspecified"}})
+    app.wait("failed")
+    indicate_srsran(node, node.admit())
+    app.wait("report")
+    assert len(ric.subscriptions()) == 1
+
+
 def test_reports_resume_after_a_restart_with_one_subscription(ric):
     node = real_node(ric, SRSRAN)
     app = Subscriber(ric)

@@ -50,7 +50,7 @@ static lyric_rc_param read_param(reader *in, int64_t id, asn_text name, const rc
 
 static lyric_rc_param read_param(reader *in, int64_t id, asn_text name, const rc_ran_parameter_definition *definition)
 {
-    lyric_rc_param param = {.id = rc_number(id), .name = read_text(in, name), .text = ""};
+    lyric_rc_param param = {.id = rc_param_id(id), .name = read_text(in, name), .text = ""};
     const rc_ran_parameter_definition_choice *shape = &definition->ran_parameter_definition_choice;
     if (shape->choice == RC_RAN_PARAMETER_DEFINITION_CHOICE_CHOICE_LIST) {
         param.kind = LYRIC_RC_LIST;

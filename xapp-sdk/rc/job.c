@@ -102,12 +102,13 @@ static lyric_status refuse_param(const rc_job *job, uint32_t id, lyric_rc_params
 }
 
 /* A definition may nest its parameters, list them all side by side as srsRAN's does, or leave the inner ones out. */
-lyric_status rc_job_check(const rc_job *job, lyric_rc_params params, lyric_rc_params offered)
+static lyric_status check(const rc_job *job, lyric_rc_params params, lyric_rc_params offered, bool side_by_side)
 {
     if (job->unchecked || !offered.count)
         return LYRIC_OK;
     ASN_EACH (param, params) {
         lyric_rc_params inner = offered;
+        bool flat = side_by_side;
         if (param->id) {
             const lyric_rc_param *known = lyric_rc_get(offered, param->id);
             if (!known)
@@ -115,14 +116,20 @@ lyric_status rc_job_check(const rc_job *job, lyric_rc_params params, lyric_rc_pa
             if (known->kind && param->kind && known->kind != param->kind)
                 return xapp_fail(LYRIC_INVALID, "%s defines parameter %u (%s) as a %s; give it as one", job->node->name,
                                  known->id, known->name, known->kind == LYRIC_RC_LIST ? "list" : "structure");
-            if (known->kind || !lists_any(offered, param->members))
+            flat = !known->kind && (side_by_side || lists_any(offered, param->members));
+            if (!flat)
                 inner = known->members;
         }
-        lyric_status status = rc_job_check(job, param->members, inner);
+        lyric_status status = check(job, param->members, inner, flat);
         if (status)
             return status;
     }
     return LYRIC_OK;
+}
+
+lyric_status rc_job_check(const rc_job *job, lyric_rc_params params, lyric_rc_params offered)
+{
+    return check(job, params, offered, false);
 }
 
 lyric_status rc_job_encode(rc_job *job, const asn_type *type, const void *value, lyric_bytes *bytes)

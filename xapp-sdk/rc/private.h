@@ -34,6 +34,12 @@ static inline uint32_t rc_number(int64_t number)
     return number >= 0 && number <= UINT32_MAX ? (uint32_t)number : UINT32_MAX;
 }
 
+/* Likewise, and 0 is kept for a list's entries. */
+static inline uint32_t rc_param_id(int64_t id)
+{
+    return id ? rc_number(id) : UINT32_MAX;
+}
+
 /* ---- function.c ---- */
 
 /* `owner` starts the error's text. The result lives in `arena` alone. */

@@ -35,7 +35,7 @@ typedef struct {
 #define READ_TREES(in, list, params)                                                                                   \
     READ_EACH(in, list, params, read_tree(in, entry->ran_parameter_id, &entry->ran_parameter_value_type, param))
 #define READ_ELEMENTS(in, list, params)                                                                                \
-    READ_EACH(in, list, params, param->id = rc_number(entry->ran_parameter_id),                                        \
+    READ_EACH(in, list, params, param->id = rc_param_id(entry->ran_parameter_id),                                      \
               read_element(in, &entry->ran_parameter_value, param))
 
 static void read_element(reader *in, const rc_ran_parameter_value *value, lyric_rc_param *param)
@@ -76,7 +76,7 @@ static void read_structure(reader *in, const rc_ran_parameter_structure *structu
 
 static void read_tree(reader *in, int64_t id, const rc_ran_parameter_value_type *value, lyric_rc_param *out)
 {
-    out->id = rc_number(id);
+    out->id = rc_param_id(id);
     switch (value->choice) {
     case RC_RAN_PARAMETER_VALUE_TYPE_RAN_P_CHOICE_ELEMENT_TRUE:
         out->key = true;
