@@ -8,18 +8,26 @@
 #include "common/memory.h"
 #include "common/text.h"
 
+void answer_bytes(exchange *request, unsigned status, const char *type, asn_text body, const header *extra)
+{
+    struct MHD_Response *response =
+        must(MHD_create_response_from_buffer(body.size, (void *)body.data, MHD_RESPMEM_MUST_COPY));
+    if (type)
+        MHD_add_response_header(response, MHD_HTTP_HEADER_CONTENT_TYPE, type);
+    MHD_add_response_header(response, MHD_HTTP_HEADER_CACHE_CONTROL, "no-store");
+    MHD_add_response_header(response, MHD_HTTP_HEADER_X_CONTENT_TYPE_OPTIONS, "nosniff");
+    for (; extra && extra->name; extra++)
+        MHD_add_response_header(response, extra->name, extra->value);
+    server_respond(request, status, response);
+}
+
 static void answer(exchange *request, unsigned status, const char *type, const json_t *body, const header *extra)
 {
     char *text = must(json_dumps(body, JSON_COMPACT));
     size_t size = strlen(text);
     text[size++] = '\n';
-    struct MHD_Response *response = must(MHD_create_response_from_buffer(size, text, MHD_RESPMEM_MUST_FREE));
-    MHD_add_response_header(response, MHD_HTTP_HEADER_CONTENT_TYPE, type);
-    MHD_add_response_header(response, MHD_HTTP_HEADER_CACHE_CONTROL, "no-store");
-    MHD_add_response_header(response, MHD_HTTP_HEADER_X_CONTENT_TYPE_OPTIONS, "nosniff");
-    if (extra)
-        MHD_add_response_header(response, extra->name, extra->value);
-    server_respond(request, status, response);
+    answer_bytes(request, status, type, (asn_text){text, size}, extra);
+    free(text);
 }
 
 void answer_json(exchange *request, unsigned status, const json_t *body, const header *extra)

@@ -13,8 +13,9 @@ typedef struct exchange {
     daemon_process *process;
     const route *route;
     const char *path;         /* decoded; lent by the connection */
-    char target[TARGET_SIZE]; /* what stood for the {placeholder} of the route's path */
-    json_t *arguments;        /* an object: the query's parameters and the body's members */
+    char target[TARGET_SIZE]; /* what stood for the first {placeholder} of the route's path */
+    char second_target[TARGET_SIZE];
+    json_t *arguments; /* an object: the query's parameters and the body's members */
 
     /* The server's. An exchange is freed once it is answered and its connection is done with it. */
     struct MHD_Connection *connection; /* NULL once that is done */
@@ -32,8 +33,10 @@ typedef struct {
     const char *name;
     const char *value;
 } header;
+#define HEADER(name, value) ((const header[]){{name, value}, {0}})
 
-/* `extra` may be NULL, here and below. */
+/* `extra` ends with an empty row, and may be NULL, here and below. The bytes are copied. */
+void answer_bytes(exchange *request, unsigned status, const char *type, asn_text body, const header *extra);
 void answer_json(exchange *request, unsigned status, const json_t *body, const header *extra);
 
 /* RFC 9457. `members` has "detail", and whatever else there is to say. */

@@ -76,7 +76,7 @@ static void on_page(unsigned status, json_t *body, void *user)
     } else {
         json_object_set(request->arguments, "after", next);
         char *link = link_to_next(request);
-        answer_json(request, status, items, &(header){MHD_HTTP_HEADER_LINK, link});
+        answer_json(request, status, items, HEADER(MHD_HTTP_HEADER_LINK, link));
         free(link);
     }
 }

@@ -8,15 +8,18 @@
 enum { ARGUMENT_SIZE = 256 };
 
 /* One trailing slash makes no difference. */
-static bool path_matches(const char *pattern, const char *path, char target[TARGET_SIZE])
+static bool path_matches(const char *pattern, exchange *request)
 {
-    *target = '\0';
+    const char *path = request->path;
+    char *target = request->target;
+    *request->target = *request->second_target = '\0';
     while (*pattern) {
         if (*pattern == '{') {
             size_t size = strcspn(path, "/");
             if (!size || size >= TARGET_SIZE)
                 return false;
             text_printable((asn_text){path, size}, target, TARGET_SIZE);
+            target = request->second_target;
             path += size;
             pattern += strcspn(pattern, "/");
         } else if (*pattern++ != *path++) {
@@ -89,8 +92,8 @@ void router_dispatch(exchange *request, const char *method)
 {
     char allowed[64] = "";
     suggestion search = {.typed = request->path};
-    for (const route *row = routes; row->path; row++) {
-        if (!path_matches(row->path, request->path, request->target)) {
+    EACH_ROUTE (row) {
+        if (!path_matches(row->path, request)) {
             suggestion_offer(&search, row->path);
         } else if (method_matches(row, method)) {
             run_route(request, row);
@@ -106,6 +109,6 @@ void router_dispatch(exchange *request, const char *method)
         return;
     }
     json_t *members = must(json_pack("{ss+}", "detail", "this path takes only ", allowed));
-    answer_problem(request, MHD_HTTP_METHOD_NOT_ALLOWED, members, &(header){MHD_HTTP_HEADER_ALLOW, allowed});
+    answer_problem(request, MHD_HTTP_METHOD_NOT_ALLOWED, members, HEADER(MHD_HTTP_HEADER_ALLOW, allowed));
     json_decref(members);
 }

@@ -5,7 +5,7 @@
 static const parameter paging[] = {{"limit", false}, {"after", false}, {0}};
 static const parameter forcing[] = {{"force", true}, {0}};
 
-const route routes[] = {
+const route rest_routes[] = {
     {"GET", "/v1/health", report_health, NULL, NULL, NULL, 0},
 
     {"GET", "/v1/nodes", relay_list, "e2mgr", "nodes", paging, 0},
@@ -21,3 +21,18 @@ const route routes[] = {
     {"GET", "/v1/subscriptions", relay_list, "submgr", "subscriptions", paging, 0},
     {0},
 };
+
+const route *route_after(const route *row)
+{
+    static const route *const tables[] = {rest_routes, a1_routes, dashboard_routes};
+    if (row && row[1].path)
+        return row + 1;
+    bool has_passed = !row;
+    for (size_t i = 0; i < COUNT_OF(tables); i++) {
+        if (has_passed && tables[i]->path)
+            return tables[i];
+        for (const route *other = tables[i]; other->path; other++)
+            has_passed |= other == row;
+    }
+    return NULL;
+}

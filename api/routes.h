@@ -10,7 +10,7 @@ typedef struct {
 
 struct route {
     const char *method; /* GET serves HEAD too; any other takes a JSON object as its body */
-    const char *path;   /* one segment may be a {placeholder} */
+    const char *path;   /* two segments may be {placeholders} */
     handler_fn *handle;
     const char *daemon; /* whom a relay asks, and what */
     const char *verb;
@@ -18,8 +18,12 @@ struct route {
     size_t timer;                /* if the daemon waits for a node: the offset in `settings` of how long */
 };
 
-/* Ends with an empty row. */
-extern const route routes[];
+/* Each table ends with an empty row. */
+extern const route rest_routes[], a1_routes[], dashboard_routes[];
+
+/* The route after that one, in any table, or NULL. The one after NULL is the first. */
+const route *route_after(const route *row);
+#define EACH_ROUTE(row) for (const route *row = route_after(NULL); row; row = route_after(row))
 
 /* Passes on the daemon's answer. */
 void relay_object(exchange *request);

@@ -9,7 +9,7 @@
 #include "common/node_id.h"
 #include "common/text.h"
 
-typedef enum { NUMBER, SIZE, WORD, ADDRESSES, PORTS, PATTERNS, PLMN } setting_kind;
+typedef enum { NUMBER, SIZE, WORD, ADDRESSES, PORTS, PATTERNS, FILE_PATH, PLMN } setting_kind;
 
 typedef struct {
     const char *name;
@@ -92,6 +92,14 @@ static const setting table[] = {
 
     {AT(api.address), ADDRESSES, "127.0.0.1", RANGE(1, 1), "Where the REST API listens"},
     {AT(api.port), NUMBER, "8080", RANGE(1, 65535), "TCP port of the REST API"},
+    {AT(api.token_file), FILE_PATH, "", RANGE(0, 0), "Bearer tokens and their roles; needed anywhere but on loopback"},
+    {AT(api.tls_certificate), FILE_PATH, "", RANGE(0, 0), "PEM certificate chain; with it the API speaks HTTPS only"},
+    {AT(api.tls_key), FILE_PATH, "", RANGE(0, 0), "Its PEM private key"},
+
+    {AT(a1.max_policies), NUMBER, "10000", RANGE(1, 1000000), "Policies of all types together"},
+    {AT(a1.notify_hosts), PATTERNS, "*", RANGE(0, 0), "Hosts, or HOST:PORT, to which status notifications may go"},
+    {AT(a1.notify_attempts), NUMBER, "5", RANGE(1, 20), "Attempts at one notification"},
+    {AT(a1.notify_retry_ms), NUMBER, "1000", RANGE(1, 600000), "Wait before the second attempt; it then doubles"},
 
     {AT(log.level), WORD, "info", ONE_OF("error, warning, info, debug"), "Least important lines that are logged"},
     {AT(log.format), WORD, "text", ONE_OF("text, json"), "Form of a log line"},
@@ -125,6 +133,8 @@ static const char *allowed_values(const setting *row, problem *wording)
         return "up to 8 ports, with commas between";
     case PATTERNS:
         return "name patterns such as gnbd_*, with commas between";
+    case FILE_PATH:
+        return "a file, absolute or relative to the RIC's directory";
     case PLMN:
         break;
     }
@@ -209,6 +219,8 @@ static bool parse(const setting *row, const char *value, void *field)
         return parse_ports(row, value, field);
     case PATTERNS:
         return text_printable(text_of(value), field, SETTING_TEXT_SIZE) != NULL;
+    case FILE_PATH:
+        return snprintf(field, SETTING_TEXT_SIZE, "%s", value) >= 0;
     case PLMN:
         break;
     }
@@ -262,6 +274,12 @@ bool settings_read_environment(settings *config, problem *why)
             return fail(why, "%s: %s", variable, why->text);
     }
     return true;
+}
+
+bool settings_file_path(const settings *config, const char *value, char path[PATH_MAX])
+{
+    bool is_absolute = *value == '/';
+    return snprintf(path, PATH_MAX, "%s%s%s", is_absolute ? "" : config->dir, is_absolute ? "" : "/", value) < PATH_MAX;
 }
 
 void settings_print_help(FILE *out)

@@ -45,7 +45,13 @@ typedef struct {
     struct {
         char address[SETTING_TEXT_SIZE];
         int64_t port;
+        char token_file[SETTING_TEXT_SIZE], tls_certificate[SETTING_TEXT_SIZE], tls_key[SETTING_TEXT_SIZE];
     } api;
+    struct {
+        int64_t max_policies;
+        char notify_hosts[SETTING_TEXT_SIZE];
+        int64_t notify_attempts, notify_retry_ms;
+    } a1;
     struct {
         int64_t level;  /* a log_level */
         int64_t format; /* 1 is JSON */
@@ -58,6 +64,9 @@ bool settings_set(settings *config, const char *name, const char *value, problem
 bool settings_read_file(settings *config, const char *path, problem *why);
 /* LYRIC_SECTION_KEY, for each setting. */
 bool settings_read_environment(settings *config, problem *why);
+
+/* Where a setting that names a file points. False if that is too long. */
+bool settings_file_path(const settings *config, const char *value, char path[PATH_MAX]);
 
 void settings_print_help(FILE *out);
 /* The table of docs/settings.md. */

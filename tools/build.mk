@@ -13,7 +13,7 @@ SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-f
 LYRIC_CFLAGS += $(SANITIZERS) -O1
 LYRIC_LDFLAGS += $(SANITIZERS)
 endif
-SYSTEM_LIBS := -lnng -luv -lusrsctp -lsctp -lsqlite3 -lmicrohttpd -ljansson -linih -lm
+SYSTEM_LIBS := -lnng -luv -lusrsctp -lsctp -lsqlite3 -lmicrohttpd -ljansson -linih -lcurl -lgnutls -lm
 
 PROGRAM_FOLDERS := e2term e2mgr submgr db api e2sim cli
 SDK_FOLDERS := xapp-sdk xapp-sdk/kpm xapp-sdk/rc
@@ -55,7 +55,7 @@ NEEDS_sdk := sdk common asn1
 NEEDS_e2term := e2term common transport asn1
 NEEDS_e2mgr := e2mgr db common asn1
 NEEDS_submgr := submgr db common asn1
-NEEDS_api := api common asn1
+NEEDS_api := api sdk common asn1
 NEEDS_e2sim := e2sim common transport asn1
 NEEDS_cli := cli sdk common transport asn1
 

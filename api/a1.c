@@ -1,0 +1,3 @@
+#include "api/routes.h"
+
+const route a1_routes[] = {{0}};

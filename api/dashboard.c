@@ -1,0 +1,3 @@
+#include "api/routes.h"
+
+const route dashboard_routes[] = {{0}};
