@@ -44,6 +44,7 @@ $(call archives,asn1): $(call objects,asn1) $(GENERATED_SOURCES:.c=.o)
 $(call archives,transport): $(call objects,common/transport)
 $(call archives,common): $(call objects,common common/bus)
 $(call archives,sdk): $(call objects,$(SDK_FOLDERS))
+$(call archives,views): $(call objects,views)
 $(foreach folder,$(PROGRAM_FOLDERS),$(eval $(call archives,$(folder)): $(call objects,$(folder))))
 
 # What each folder links, in link order.
@@ -55,9 +56,9 @@ NEEDS_sdk := sdk common asn1
 NEEDS_e2term := e2term common transport asn1
 NEEDS_e2mgr := e2mgr db common asn1
 NEEDS_submgr := submgr db common asn1
-NEEDS_api := api sdk common asn1
+NEEDS_api := api views sdk common asn1
 NEEDS_e2sim := e2sim common transport asn1
-NEEDS_cli := cli sdk common transport asn1
+NEEDS_cli := cli views sdk common transport asn1
 
 # The static library is one object in which only the public names are global, so that ours cannot clash with an xApp's.
 SDK_SONAME := liblyric-xapp.so.0
