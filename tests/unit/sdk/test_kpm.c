@@ -1,30 +1,20 @@
 /* The KPM layer without a RIC, on the bytes of real nodes and of another encoder. */
-#include <setjmp.h>
-#include <stdarg.h>
-#include <stddef.h>
-#include <stdint.h>
-
-#include <jansson.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "asn1/hex.h"
 #include "asn1/per.h"
 #include "asn1/value.h"
 #include "xapp-sdk/kpm/private.h"
 #include "xapp-sdk/ue.h"
 
-/* Last, since it makes a macro of a name that common/base.h declares. */
-#include <cmocka.h>
+#include "tests/unit/sdk/vectors.h"
 
 #define SECOND INT64_C(1000000)
 #define FLEXRIC "flexric-v3-setup-request.kpm"
 #define SRSRAN "srsran-du-kpm-function"
 
 static struct {
-    asn_arena arena;
-    json_t *vectors;
     lyric_kpm_decoder *decoder;
     kpm_order order;
     kpm_plan plan;
@@ -34,8 +24,7 @@ static int set_up(void **state)
 {
     (void)state;
     memset(&rig, 0, sizeof rig);
-    asn_arena_init(&rig.arena, KPM_MEMORY_LIMIT);
-    rig.vectors = json_object();
+    open_vectors();
     return lyric_kpm_decoder_open(&rig.decoder);
 }
 
@@ -45,45 +34,8 @@ static int tear_down(void **state)
     kpm_plan_free(&rig.plan);
     asn_arena_free(&rig.order.arena);
     lyric_kpm_decoder_close(rig.decoder);
-    json_decref(rig.vectors);
-    asn_arena_free(&rig.arena);
+    close_vectors();
     return 0;
-}
-
-#define TEST(name) static void name(void **state __attribute__((unused)))
-
-static void load(const char *name)
-{
-    char path[128];
-    snprintf(path, sizeof path, "../shared/vectors/%s.jsonl", name);
-    FILE *file = fopen(path, "r");
-    if (!file)
-        skip();
-    for (json_t *line; (line = json_loadf(file, JSON_DISABLE_EOF_CHECK | JSON_ALLOW_NUL, NULL));)
-        json_object_set_new(rig.vectors, json_string_value(json_object_get(line, "name")), line);
-    fclose(file);
-}
-
-static lyric_bytes hex(const char *text)
-{
-    asn_buffer buffer = {0};
-    assert_true(asn_hex_read(text, strlen(text), &buffer, NULL));
-    lyric_bytes bytes = {asn_arena_copy(&rig.arena, buffer.data, buffer.size), buffer.size};
-    asn_buffer_free(&buffer);
-    return bytes;
-}
-
-static const char *field(const json_t *vector, const char *key)
-{
-    assert_non_null(vector);
-    return json_string_value(json_object_get(vector, key));
-}
-
-static lyric_bytes real(const char *name)
-{
-    if (!json_object_size(rig.vectors))
-        load("real");
-    return hex(field(json_object_get(rig.vectors, name), "hex"));
 }
 
 static const lyric_kpm_report *decode(lyric_bytes header, lyric_bytes message, int64_t received_us)
@@ -105,13 +57,6 @@ static lyric_status plan_for(const char *definition, lyric_kpm_request request)
 }
 
 #define PLAN(definition, ...) plan_for(definition, (lyric_kpm_request){__VA_ARGS__})
-
-static void expect_refusal(lyric_status status, const char *words)
-{
-    assert_int_not_equal(status, LYRIC_OK);
-    if (!strstr(lyric_error(), words))
-        fail_msg("\"%s\" lacks \"%s\"", lyric_error(), words);
-}
 
 TEST(definitions_list_styles_and_metrics)
 {
@@ -223,8 +168,7 @@ static size_t count_records(json_t *value)
 static size_t check_ues_round_trip(lyric_bytes bytes)
 {
     kpm_indication_message message;
-    assert_true(
-        asn_decode(&kpm_indication_message_type, (asn_octets){bytes.data, bytes.size}, &rig.arena, &message, 0));
+    assert_true(asn_decode(&kpm_indication_message_type, (asn_octets){bytes.data, bytes.size}, &scratch, &message, 0));
     size_t checked = 0;
     ASN_EACH (item, message.indication_message_formats.indication_message_format3.ue_meas_report_list) {
         lyric_ue ue;
@@ -232,7 +176,7 @@ static size_t check_ues_round_trip(lyric_bytes bytes)
         ue_from_e2sm(&item->ue_id, &ue);
         if (ue.e1ap_count == LYRIC_UE_MAX_IDS)
             continue;
-        assert_int_equal(ue_to_e2sm(&ue, &rig.arena, &back), LYRIC_OK);
+        assert_int_equal(ue_to_e2sm(&ue, &scratch, &back), LYRIC_OK);
         assert_true(asn_equal(&e2sm_ue_id_type, &item->ue_id, &back));
         checked |= 1u << ue.kind;
     }
@@ -244,17 +188,17 @@ TEST(every_vector_of_every_version_gives_its_values_and_ues)
     static const char *const versions[] = {"e2sm-kpm-v02.03", "e2sm-kpm-v03.00", "e2sm-kpm-v06.00"};
     size_t formats = 0, kinds = 0;
     for (size_t i = 0; i < COUNT_OF(versions); i++) {
-        json_object_clear(rig.vectors);
+        json_object_clear(vectors);
         load(versions[i]);
         const char *name;
         json_t *vector;
-        json_object_foreach(rig.vectors, name, vector)
+        json_object_foreach(vectors, name, vector)
         {
             lyric_bytes bytes = hex(field(vector, "hex"));
             json_t *message_formats = json_object_get(json_object_get(vector, "value"), "indicationMessage-formats");
             lyric_kpm_report header = {.received_us = SECOND};
             if (!strcmp(field(vector, "type"), "E2SM-KPM-IndicationHeader")) {
-                assert_true(kpm_header_read(&rig.arena, bytes, &header));
+                assert_true(kpm_header_read(&scratch, bytes, &header));
                 assert_int_equal(header.stamp.size, i ? 8 : 4);
             } else if (json_object_get(message_formats, "indicationMessage-Format255")) {
                 const lyric_kpm_report *report;
@@ -279,7 +223,7 @@ TEST(damaged_reports_are_errors_or_printable)
         assert_int_equal(lyric_kpm_decode(rig.decoder, header, (lyric_bytes){whole.data, size}, 0, &report),
                          LYRIC_BAD_ANSWER);
     for (size_t bit = 0; bit < 8 * whole.size; bit++) {
-        uint8_t *damaged = asn_arena_copy(&rig.arena, whole.data, whole.size);
+        uint8_t *damaged = asn_arena_copy(&scratch, whole.data, whole.size);
         damaged[bit / 8] ^= 1 << bit % 8;
         if (lyric_kpm_decode(rig.decoder, header, (lyric_bytes){damaged, whole.size}, 0, &report))
             continue;
@@ -354,16 +298,14 @@ TEST(labels_read_back_as_they_were_written)
 {
     const char *text = "plmn=00101,sst=1,sd=0x00000a,5qi=9,bin_x=3,avg,end";
     kpm_label_info_list list;
-    assert_int_equal(kpm_labels_parse(&rig.arena, text, &list), LYRIC_OK);
-    lyric_kpm_sample sample = {.labels = kpm_label_text(&rig.arena, "", &list.items[0].meas_label)};
+    assert_int_equal(kpm_labels_parse(&scratch, text, &list), LYRIC_OK);
+    lyric_kpm_sample sample = {.labels = kpm_label_text(&scratch, "", &list.items[0].meas_label)};
     assert_string_equal(sample.labels, text);
     int64_t value;
     assert_true(lyric_kpm_label(&sample, "sd", &value) && value == 10);
     assert_true(lyric_kpm_label(&sample, "end", &value) && value == 1);
     assert_false(lyric_kpm_label(&sample, "bin", &value));
 }
-
-#define RUN(test) cmocka_unit_test_setup_teardown(test, set_up, tear_down)
 
 int main(void)
 {
