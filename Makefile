@@ -25,6 +25,7 @@ MAKEFLAGS += --no-builtin-rules --no-print-directory
 include tools/build.mk
 include tools/install.mk
 include tools/lint.mk
+include tools/simulation.mk
 
 # Building is left to a second make, which starts only once the packages are there.
 IN_PARALLEL = $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS))
