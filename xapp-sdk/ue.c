@@ -380,6 +380,8 @@ static char *id_text(const char *protocol, uint64_t id, char text[LYRIC_UE_TEXT_
 
 char *lyric_ue_text(const lyric_ue *ue, char text[LYRIC_UE_TEXT_SIZE])
 {
+    if (!ue)
+        return memset(text, 0, 1);
     switch (ue->kind) {
     case LYRIC_UE_GNB:
     case LYRIC_UE_NG_ENB:

@@ -32,6 +32,10 @@ def real(name):
     return vectors("real")[name]["hex"]
 
 
+def encode(ric, type_name, value):
+    return ric.lyric("encode", "--schema", "e2sm-kpm-v03.00", "--type", type_name, json.dumps(value)).stdout.strip()
+
+
 def captured(name):
     return e2ap.protocol().decode(Datagram(bytes.fromhex(vectors("flexric-dialogue")[name]["hex"]), 0, 0))
 
@@ -161,6 +165,50 @@ def test_a_node_that_refused_is_asked_again_though_it_stays(ric):
     indicate_srsran(node, node.admit())
     app.wait("report")
     assert len(ric.subscriptions()) == 1
+
+
+def test_a_node_that_ended_the_subscription_is_asked_again(ric):
+    node = real_node(ric, SRSRAN)
+    app = Subscriber(ric)
+    first = node.admit()
+    app.wait("subscribed")
+    node.send("RICsubscriptionDeleteRequired", {60: [{"ricRequestID": first["RICrequestID"], "ranFunctionID": KPM,
+                                                      "cause": {"misc": "control-processing-overload"}}]})
+    node.confirm_delete(first)
+    assert app.wait("failed")["cause"] == "control-processing-overload"
+    indicate_srsran(node, node.admit())
+    app.wait("report")
+
+
+def numbered_function(ric, revision, **ids):
+    name = {f"ranFunction-{key}": "k" for key in ("ShortName", "E2SM-OID", "Description")}
+    style = {f"ric-{key}-Type": 1
+             for key in ("ReportStyle", "ActionFormat", "IndicationHeaderFormat", "IndicationMessageFormat")}
+    style |= {"ric-ReportStyle-Name": "n",
+              "measInfo-Action-List": [{"measName": metric, "measID": number} for metric, number in ids.items()]}
+    return function(KPM, revision, KPM_OID,
+                    encode(ric, "RANfunction-Description", {"ranFunction-Name": name, "ric-ReportStyle-List": [style]}))
+
+
+def test_metric_ids_are_named_by_the_node_s_latest_definition(ric):
+    ids = [9, 2, 5, 7, 2 ** 32 + 2]
+    message = encode(ric, "IndicationMessage", {"indicationMessage-formats": {"indicationMessage-Format1": {
+        "measData": [{"measRecord": [{"integer": 1} for _ in ids]}],
+        "measInfoList": [{"measType": {"measID": number}, "labelInfoList": [{"measLabel": {"noLabel": "true"}}]}
+                         for number in ids]}}})
+    node = ric.node(functions=[numbered_function(ric, 1, A=9, B=2, C=5)])
+    app = Subscriber(ric)
+    subscription = node.admit()
+
+    def names():
+        number = len(app.lines("report")) + 1
+        node.indicate(subscription, message)
+        return [sample["metric"] for sample in app.wait("report", number)["samples"]]
+
+    assert names() == ["A", "B", "C", "#7", "#4294967298"]
+    node.send("RICserviceUpdate",
+              {"TransactionID": 5, "RANfunctionsModified": [numbered_function(ric, 2, A=2, B=7, C=9)]})
+    wait_for(lambda: names() == ["C", "A", "#5", "B", "#4294967298"], "the new names")
 
 
 def test_reports_resume_after_a_restart_with_one_subscription(ric):

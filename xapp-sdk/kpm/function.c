@@ -23,7 +23,7 @@ static bool read_offer(asn_arena *arena, const kpm_ric_report_style_item *style,
         .metric_count = style->meas_info_action_list.count,
     };
     ASN_EACH (item, style->meas_info_action_list) {
-        *metric = (lyric_kpm_metric){.name = model_string(arena, item->meas_name), .id = (uint32_t)item->meas_id};
+        *metric = (lyric_kpm_metric){.name = model_string(arena, item->meas_name), .id = kpm_metric_id(item->meas_id)};
         if (!metric++->name)
             return false;
     }

@@ -97,6 +97,8 @@ static int64_t read_number(const char *text, char **end)
 
 bool lyric_kpm_label(const lyric_kpm_sample *sample, const char *key, int64_t *value)
 {
+    if (!sample || !sample->labels || !key)
+        return false;
     size_t size = strlen(key);
     for (const char *at = sample->labels; *at; at += *at == ',') {
         if (strcspn(at, "=,") == size && !memcmp(at, key, size)) {

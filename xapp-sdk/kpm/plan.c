@@ -1,7 +1,9 @@
 /* Chooses a style and the metrics for one node. */
 #include <stdarg.h>
 #include <stdio.h>
+#include <stdlib.h>
 
+#include "xapp-sdk/kpm/oai.h"
 #include "xapp-sdk/kpm/private.h"
 
 enum { OAI_LONGEST_PERIOD_MS = 10000, MISSING_LISTED = 8 };
@@ -123,6 +125,31 @@ static lyric_status choose_metrics(kpm_plan *plan, const lyric_kpm_offer *offer,
     return plan->missing ? LYRIC_OK : kpm_no_memory();
 }
 
+static int compare_ids(const void *a, const void *b)
+{
+    uint32_t first = ((const lyric_kpm_metric *)a)->id, second = ((const lyric_kpm_metric *)b)->id;
+    return (first > second) - (first < second);
+}
+
+/* A node chooses both how many metrics it offers and how many a report names, so they are not searched in turn. */
+static lyric_status sort_by_id(kpm_plan *plan, const lyric_kpm_offer *offer)
+{
+    if (!KPM_NEW(&plan->catalog.arena, plan->by_id.items, offer->metric_count))
+        return kpm_no_memory();
+    for (size_t i = 0; i < offer->metric_count; i++)
+        if (offer->metrics[i].id)
+            plan->by_id.items[plan->by_id.count++] = offer->metrics[i];
+    qsort(plan->by_id.items, plan->by_id.count, sizeof *plan->by_id.items, compare_ids);
+    return LYRIC_OK;
+}
+
+const char *kpm_plan_metric_name(const kpm_plan *plan, int64_t id)
+{
+    lyric_kpm_metric key = {.id = kpm_metric_id(id)};
+    const lyric_kpm_metric *metric = bsearch(&key, plan->by_id.items, plan->by_id.count, sizeof key, compare_ids);
+    return metric ? metric->name : NULL;
+}
+
 /* What in the plan would abort OAI's gNB, or NULL. */
 static const char *harm_to_oai(const kpm_plan *plan)
 {
@@ -158,11 +185,10 @@ lyric_status kpm_plan_make(kpm_plan *plan, const kpm_order *order, const lyric_n
     if (!offer)
         return refuse_styles(plan, node->name);
     plan->style = (lyric_kpm_style)offer->style;
-    if ((status = choose_metrics(plan, offer, node->name)))
+    if ((status = choose_metrics(plan, offer, node->name)) || (status = sort_by_id(plan, offer)))
         return status;
 
-    plan->like_oai = find_offer(plan, LYRIC_KPM_MATCHING_UES) && !find_offer(plan, LYRIC_KPM_ONE_UE) &&
-                     !find_offer(plan, LYRIC_KPM_UES_BY_METRIC) && !find_offer(plan, LYRIC_KPM_LISTED_UES);
+    plan->like_oai = kpm_like_oai(&plan->catalog.public);
     const char *harm = plan->like_oai && !order->request.unguarded ? harm_to_oai(plan) : NULL;
     if (harm)
         return xapp_fail(LYRIC_INVALID, "%s looks like OAI's gNB, which aborts on %s; if it is not, set `unguarded`",

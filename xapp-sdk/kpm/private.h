@@ -23,6 +23,12 @@ static inline lyric_status kpm_no_memory(void)
     return xapp_fail(LYRIC_NO_MEMORY, "no memory for KPM");
 }
 
+/* IDs are extensible. One that does not fit counts as none, so that it is not taken for another. */
+static inline uint32_t kpm_metric_id(int64_t id)
+{
+    return id > 0 && id <= UINT32_MAX ? (uint32_t)id : 0;
+}
+
 /* ---- text.c ---- */
 
 typedef struct {
@@ -76,6 +82,10 @@ typedef struct {
     lyric_kpm_style style;
     bool like_oai;
     kpm_measurement_info_list measurements;
+    struct {
+        lyric_kpm_metric *items;
+        size_t count;
+    } by_id;             /* the style's metrics that have an ID, in its order */
     const char *missing; /* says which metrics the node lacks, or NULL */
     asn_buffer trigger, action;
 } kpm_plan;
@@ -83,6 +93,8 @@ typedef struct {
 /* Fails if the node has none of the metrics. The plan is to be freed even after a failure. */
 lyric_status kpm_plan_make(kpm_plan *plan, const kpm_order *order, const lyric_node *node);
 lyric_status kpm_plan_encode(kpm_plan *plan);
+/* NULL if the style has no metric of that ID. */
+const char *kpm_plan_metric_name(const kpm_plan *plan, int64_t id);
 void kpm_plan_free(kpm_plan *plan);
 
 /* ---- header.c, samples.c, decoder.c ---- */

@@ -26,13 +26,9 @@ static size_t count_values(const kpm_measurement_data *data)
 
 static const char *name_of_id(flattener *flat, int64_t id)
 {
-    const lyric_kpm_function *function = flat->plan ? &flat->plan->catalog.public : NULL;
-    for (size_t i = 0; function && i < function->offer_count; i++) {
-        const lyric_kpm_offer *offer = &function->offers[i];
-        for (size_t j = 0; offer->style == flat->plan->style && j < offer->metric_count; j++)
-            if (id && offer->metrics[j].id == id)
-                return offer->metrics[j].name;
-    }
+    const char *name = flat->plan ? kpm_plan_metric_name(flat->plan, id) : NULL;
+    if (name)
+        return name;
     char text[24];
     snprintf(text, sizeof text, "#%" PRId64, id);
     return model_string(flat->arena, text_of(text));
@@ -43,7 +39,7 @@ static bool set_metric(flattener *flat, const kpm_measurement_type *type, lyric_
     if (type->choice == KPM_MEASUREMENT_TYPE_MEAS_NAME) {
         column->metric = model_string(flat->arena, type->meas_name);
     } else if (type->choice == KPM_MEASUREMENT_TYPE_MEAS_ID) {
-        column->metric_id = (uint32_t)type->meas_id;
+        column->metric_id = kpm_metric_id(type->meas_id);
         column->metric = name_of_id(flat, type->meas_id);
     }
     return column->metric;

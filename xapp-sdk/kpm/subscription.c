@@ -11,6 +11,7 @@
 #include <stdlib.h>
 #include <utlist.h>
 
+#include "common/timer.h"
 #include "xapp-sdk/kpm/private.h"
 
 /* A request may be what brings a node down, so it is not repeated for ever. */
@@ -29,7 +30,8 @@ struct feed {
     bool node_returned; /* while it awaited its result, which may then be about the earlier connection */
     unsigned unanswered;
     lyric_handle retry; /* a timer, or 0 */
-    uint32_t pause_ms;  /* before the latest retry; 0 after a success */
+    uint32_t pause_ms;  /* before the latest retry */
+    uint64_t admitted_ms;
     feed *prev, *next;
 };
 
@@ -143,31 +145,6 @@ static void on_indication(const lyric_indication *indication, void *user)
     let_go(self);
 }
 
-static void on_feed_event(const lyric_event *event, void *user)
-{
-    feed *it = user;
-    subscription *self = hold(it->owner);
-    switch (event->kind) {
-    case LYRIC_INTERRUPTED:
-        tell_result(it, LYRIC_KPM_INTERRUPTED, event->detail);
-        break;
-    case LYRIC_RESTORED:
-        tell(it, (lyric_kpm_event){.kind = LYRIC_KPM_RESTORED}, "%s reports again", it->node);
-        break;
-    case LYRIC_DROPPED:
-        tell(it, (lyric_kpm_event){.kind = LYRIC_KPM_DROPPED, .dropped = event->dropped},
-             "%" PRIu64 " reports of %s were dropped, since the xApp read too slowly", event->dropped, it->node);
-        break;
-    case LYRIC_ENDED:
-        it->handle = 0;
-        tell_result(it, LYRIC_KPM_FAILED, event->detail);
-        break;
-    default: /* a revised function comes as a node event too */
-        break;
-    }
-    let_go(self);
-}
-
 static void follow_node(subscription *self, const lyric_node *node, bool changed);
 
 static void on_retry(void *user)
@@ -192,6 +169,35 @@ static void retry_later(feed *it, lyric_status status)
     lyric_after(it->owner->app, it->pause_ms, on_retry, it, &it->retry);
 }
 
+static void on_feed_event(const lyric_event *event, void *user)
+{
+    feed *it = user;
+    subscription *self = hold(it->owner);
+    switch (event->kind) {
+    case LYRIC_INTERRUPTED:
+        tell_result(it, LYRIC_KPM_INTERRUPTED, event->detail);
+        break;
+    case LYRIC_RESTORED:
+        tell(it, (lyric_kpm_event){.kind = LYRIC_KPM_RESTORED}, "%s reports again", it->node);
+        break;
+    case LYRIC_DROPPED:
+        tell(it, (lyric_kpm_event){.kind = LYRIC_KPM_DROPPED, .dropped = event->dropped},
+             "%" PRIu64 " reports of %s were dropped, since the xApp read too slowly", event->dropped, it->node);
+        break;
+    case LYRIC_ENDED:
+        it->handle = 0;
+        tell_result(it, LYRIC_KPM_FAILED, event->detail);
+        /* A node that admits and soon ends it, again and again, is asked ever less often. */
+        if (monotonic_ms() - it->admitted_ms >= LONGEST_PAUSE_MS)
+            it->pause_ms = 0;
+        retry_later(it, event->detail->status);
+        break;
+    default: /* a revised function comes as a node event too */
+        break;
+    }
+    let_go(self);
+}
+
 static void on_result(const lyric_result *result, void *user)
 {
     feed *it = user;
@@ -202,7 +208,8 @@ static void on_result(const lyric_result *result, void *user)
     }
     subscription *self = hold(it->owner);
     if (result->status == LYRIC_OK) {
-        it->unanswered = it->pause_ms = 0;
+        it->unanswered = 0;
+        it->admitted_ms = monotonic_ms();
         tell(it, (lyric_kpm_event){.kind = LYRIC_KPM_SUBSCRIBED}, "%s reports %zu metric%s in style %d every %u ms",
              it->node, it->plan.measurements.count, it->plan.measurements.count == 1 ? "" : "s", (int)it->plan.style,
              self->order.request.period_ms);
@@ -266,7 +273,9 @@ static void follow_node(subscription *self, const lyric_node *node, bool changed
     if (!status && old && old->handle && old->plan.function_id == fresh.plan.function_id &&
         same_bytes(&old->plan.action, &fresh.plan.action)) {
         old->node_returned = old->awaits_result;
-        kpm_plan_free(&fresh.plan);
+        /* The metrics may have other IDs now. */
+        kpm_plan_free(&old->plan);
+        old->plan = fresh.plan;
         return;
     }
 

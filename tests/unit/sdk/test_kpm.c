@@ -307,6 +307,14 @@ TEST(labels_read_back_as_they_were_written)
     assert_false(lyric_kpm_label(&sample, "bin", &value));
 }
 
+TEST(a_sample_may_lack_its_ue_and_its_labels)
+{
+    const lyric_kpm_sample sample = {0};
+    char text[LYRIC_UE_TEXT_SIZE] = "stale";
+    assert_string_equal(lyric_ue_text(sample.ue, text), "");
+    assert_false(lyric_kpm_label(&sample, "sst", NULL) || lyric_kpm_label(NULL, "sst", NULL));
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -323,6 +331,7 @@ int main(void)
         RUN(bad_requests_say_what_is_wrong),
         RUN(what_aborts_oai_is_not_sent_unasked),
         RUN(labels_read_back_as_they_were_written),
+        RUN(a_sample_may_lack_its_ue_and_its_labels),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -186,7 +186,10 @@ typedef struct lyric_kpm_request {
     bool per_ue; /* only styles that report each UE suit */
     const lyric_ue *ues;
     size_t ue_count;
-    /* By default every UE that is in a slice, or on a node like OAI's (see `unguarded`), those of SST 1. */
+    /*
+     * By default every UE that is in a slice, or on a node like OAI's (see `unguarded`), those of SST 1.
+     * srsRAN's DU admits any conditions, and reports all its UEs.
+     */
     const lyric_kpm_condition *conditions;
     size_t condition_count;
     const lyric_cell *cell;
@@ -195,6 +198,7 @@ typedef struct lyric_kpm_request {
      * Sets of labels, each of which gives a sample of each metric: "sst=1,5qi=9; sst=2". By default there are none.
      * With a number: plmn, sst, sd, 5qi, qfi, qci, qci_max, qci_min, arp_max, arp_min, bitrate_range, mu_mimo_layer,
      * bin_x, bin_y, bin_z, ssb, beamforming_mode, mimo_mode. Without: sum, min, max, avg, override, start, end.
+     * srsRAN's DU refuses all of them.
      */
     const char *labels;
 
@@ -218,8 +222,9 @@ typedef struct lyric_kpm_request {
  * over if it has no KPM function. How each node answers goes to on_event.
  *
  * After a failure, a node is asked again when it next connects or changes. After LYRIC_BUSY, LYRIC_UNREACHABLE or
- * LYRIC_REJECTED it is also asked after a pause, which doubles from a second to a minute. A node that goes down or
- * stays silent when asked, three times running, is not asked again until its functions change.
+ * LYRIC_REJECTED it is also asked after a pause, which doubles from a second to a minute. The last is also the status
+ * when the node itself ends the subscription. A node that goes down or stays silent when asked, three times running,
+ * is not asked again until its functions change.
  */
 LYRIC_API lyric_status lyric_kpm_subscribe(lyric_xapp *app, const lyric_kpm_request *request, lyric_handle *handle);
 

@@ -57,7 +57,7 @@ typedef struct lyric_ue {
     uint64_t reserved[4];
 } lyric_ue;
 
-/* The identifier that tells it from its node's other UEs, such as "amf-ngap:17" or "f1ap:3". Returns `text`. */
+/* The identifier that tells it from its node's other UEs, such as "f1ap:3"; empty for NULL. Returns `text`. */
 LYRIC_API char *lyric_ue_text(const lyric_ue *ue, char text[LYRIC_UE_TEXT_SIZE]);
 
 typedef struct lyric_cell {
