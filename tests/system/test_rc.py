@@ -1,4 +1,4 @@
-"""The SDK's RC layer, against the test node."""
+"""The SDK's RC layer, against the test node and the simulator."""
 
 import json
 
@@ -7,6 +7,7 @@ from support import e2ap
 from support.environment import vectors
 from support.node import PLMN, RC, actions_of, function, gnb
 from support.sctp import Datagram
+from support.simulator import Simulator
 from support.waiting import wait_for
 
 ACK, V5 = "RICcontrolAcknowledge", "e2sm-rc-v05.00"
@@ -228,3 +229,16 @@ def test_a_query_gives_items_or_says_that_its_outcome_is_bad(ric, du, form):
     app = Caller(ric, du, "query", form)
     du.answer(du.expect("RICqueryRequest"), "RICqueryResponse", {"RICqueryOutcome": "00"})
     assert app.wait()["status"] != "ok" and "query outcome does not decode" in app.wait()["message"]
+
+
+@pytest.mark.parametrize("kind, name", [("--gnbs", "amf-ngap:1"), ("--enbs", "mme-s1ap:1")])
+def test_the_simulator_moves_a_ue_reports_it_and_answers_queries(ric, kind, name):
+    sim = Simulator(ric, kind, 1, "--ues", 3)
+    node = ric.wait_node(*wait_for(ric.nodes, "the simulated node"))
+    app = Caller(ric, node, "move", "wait")
+    assert app.wait()["status"] == "ok", app.wait()
+    assert (app.wait("indication")["ue"], app.wait("indication")["flaw"]) == (name, "")
+    assert [ue.cell for ue in sim.do("radio").ues] == [2, 1, 1]
+    assert [dict(values)[3] for _, _, values in Caller(ric, node, "query", "cells").wait()["items"]] == [2, 1]
+    absent = Caller(ric, node, "query", "one").wait()
+    assert (absent["status"], absent["items"]) == ("ok", [])

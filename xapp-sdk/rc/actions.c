@@ -137,8 +137,11 @@ bool rc_name_slice(const rc_job *job, const lyric_rc_control_request *given, cha
         return false;
     uint32_t id[QUOTA_PARAMS];
     find_ids(job, QUOTA, QUOTA_PARAMS, id);
-    const uint8_t *plmn = octets_in(given->params, id[PLMN], PLMN_SIZE), *sst = octets_in(given->params, id[SST], 1);
-    const uint8_t *sd = octets_in(given->params, id[SD], SD_SIZE);
+    /* Of several slices it is the first, which must not get the SD of a later one. */
+    const lyric_rc_param *first = lyric_rc_get(given->params, id[S_NSSAI]);
+    lyric_rc_params slice = first && first->members.count ? first->members : given->params;
+    const uint8_t *plmn = octets_in(given->params, id[PLMN], PLMN_SIZE), *sst = octets_in(slice, id[SST], 1);
+    const uint8_t *sd = octets_in(slice, id[SD], SD_SIZE);
     if (!plmn || !sst)
         return false;
     char digits[PLMN_TEXT_SIZE];

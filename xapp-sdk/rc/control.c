@@ -41,6 +41,7 @@ lyric_status rc_write_control(rc_job *job, const lyric_rc_control_request *given
     lyric_status status;
     if ((status = XAPP_CHECK_RESERVED(given, "lyric_rc_control_request")) ||
         (status = rc_job_choose(job, LYRIC_RC_CONTROL, given->style, given->action)) ||
+        (status = rc_job_spare_oai(job, given->decision ? "a control with a decision" : NULL)) ||
         (status = ue_to_e2sm(given->ue ? given->ue : &no_ue, &job->arena, &head->ue_id)) ||
         (status = rc_write_values(job, given->params, &body->ran_p_list.items)) ||
         (status = rc_job_encode(job, &rc_control_header_type, &header, &job->control.header)) ||

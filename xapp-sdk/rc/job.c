@@ -4,6 +4,7 @@
 
 #include "asn1/per.h"
 #include "xapp-sdk/core.h"
+#include "xapp-sdk/kpm/oai.h"
 #include "xapp-sdk/rc/private.h"
 
 enum { LIST_SIZE = 240 };
@@ -82,6 +83,14 @@ lyric_status rc_job_choose(rc_job *job, lyric_rc_service service, uint32_t style
     const lyric_rc_offer *offer = rc_offer_find(&job->function, service, style, action);
     job->offer = offer ? *offer : (lyric_rc_offer){.service = service, .style = style, .action = action};
     return rc_job_require(job, service, style, action);
+}
+
+lyric_status rc_job_spare_oai(const rc_job *job, const char *harm)
+{
+    if (!harm || job->unchecked || !node_like_oai(job->node))
+        return LYRIC_OK;
+    return xapp_fail(LYRIC_INVALID, "%s looks like OAI's gNB, which aborts on %s; if it is not, set `unchecked`",
+                     job->node->name, harm);
 }
 
 static bool lists_any(lyric_rc_params offered, lyric_rc_params params)

@@ -72,6 +72,8 @@ lyric_status rc_job_close(rc_job *job, lyric_status status);
 lyric_status rc_job_require(const rc_job *job, lyric_rc_service service, uint32_t style, uint32_t action);
 /* As rc_job_require, and sets the job's offer. */
 lyric_status rc_job_choose(rc_job *job, lyric_rc_service service, uint32_t style, uint32_t action);
+/* Refuses a request that has `harm`, unless that is NULL, if the node looks like OAI's. */
+lyric_status rc_job_spare_oai(const rc_job *job, const char *harm);
 /* For a tree that has been written, and so is known to be finite. */
 lyric_status rc_job_check(const rc_job *job, lyric_rc_params params, lyric_rc_params offered);
 lyric_status rc_job_encode(rc_job *job, const asn_type *type, const void *value, lyric_bytes *bytes);

@@ -32,6 +32,13 @@ typedef struct {
     rc_trigger_type_choice_rrc_state_item state;
 } trigger_parts;
 
+static const char *harm_to_oai(const lyric_rc_trigger *given)
+{
+    if (given->ue || given->cell || given->conditions.count)
+        return "a trigger with a UE, a cell or conditions";
+    return given->kind == LYRIC_RC_ON_INTERFACE_MESSAGE ? "a trigger on an interface's message" : NULL;
+}
+
 static lyric_status check(const rc_job *job, const lyric_rc_trigger *given)
 {
     if ((size_t)given->kind >= COUNT_OF(KINDS) || (given->kind == LYRIC_RC_ON_ENCODED) != (given->encoded.size > 0))
@@ -48,7 +55,17 @@ static lyric_status check(const rc_job *job, const lyric_rc_trigger *given)
         status = rc_job_require(job, LYRIC_RC_TRIGGER, kind->style, 0);
     if (!status && given->kind == LYRIC_RC_ON_BREAKPOINT)
         status = rc_job_require(job, LYRIC_RC_BREAKPOINT, given->type, given->id);
-    return status;
+    return status ?: rc_job_spare_oai(job, harm_to_oai(given));
+}
+
+static lyric_status check_conditions(const rc_job *job, const lyric_rc_trigger *given)
+{
+    const lyric_rc_offer *point = rc_offer_find(&job->function, LYRIC_RC_BREAKPOINT, given->type, given->id);
+    if (given->kind != LYRIC_RC_ON_BREAKPOINT || !point)
+        return LYRIC_OK;
+    rc_job at_point = *job;
+    at_point.offer = *point;
+    return rc_job_check(&at_point, given->conditions, point->params);
 }
 
 static rc_message_type_choice write_message(const lyric_rc_trigger *given)
@@ -118,7 +135,7 @@ lyric_status rc_write_trigger(rc_job *job, const lyric_rc_trigger *given, lyric_
     e2sm_cgi *cell = &parts.cell.cell_type.cell_type_choice_individual.cell_global_id;
     if ((given->ue && (status = ue_to_e2sm(given->ue, &job->arena, ue))) ||
         (given->cell && (status = cell_to_e2sm(given->cell, &job->arena, cell))) ||
-        (status = rc_write_conditions(job, given->conditions, &parts.tests)))
+        (status = rc_write_conditions(job, given->conditions, &parts.tests)) || (status = check_conditions(job, given)))
         return status;
     rc_event_trigger trigger = {0};
     write_format(given, &parts, &trigger.ric_event_trigger_formats);

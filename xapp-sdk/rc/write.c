@@ -130,12 +130,22 @@ static lyric_status write_structure(rc_job *job, lyric_rc_params params, unsigne
     return status;
 }
 
+static bool any_is_empty(lyric_rc_params params)
+{
+    ASN_EACH (param, params)
+        if (is_container(param) ? !param->members.count || any_is_empty(param->members) : !param->kind)
+            return true;
+    return false;
+}
+
 lyric_status rc_write_values(rc_job *job, lyric_rc_params params, rc_ran_parameter_structure_item **items)
 {
     rc_ran_parameter_structure all = {0};
     lyric_status status = write_structure(job, params, 1, &all);
     *items = all.sequence_of_ran_parameters.items;
-    return status ?: rc_job_check(job, params, job->offer.params);
+    if (status || (status = rc_job_check(job, params, job->offer.params)))
+        return status;
+    return rc_job_spare_oai(job, any_is_empty(params) ? "a parameter with no value or no members" : NULL);
 }
 
 /* ---- Conditions ---- */

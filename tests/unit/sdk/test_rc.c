@@ -14,8 +14,9 @@ static const lyric_ue UE = {
 static const lyric_rc_handover HANDOVER = {.ue = &UE, .target = {"00101", .id = 0x19b1}};
 static const lyric_rc_quota QUOTA = {.slice = {1, true, 0xab}, .min_percent = 20, .max_percent = 60, .ue = &UE};
 
-static lyric_function function = {.id = 3, .oid = "1.3.6.1.4.1.53148.1.1.2.3"};
-static const lyric_node node = {"du", "gnb-du", "00101", .functions = &function, .function_count = 1};
+static lyric_function functions[] = {{.id = 3, .oid = "1.3.6.1.4.1.53148.1.1.2.3"},
+                                     {.id = 2, .oid = "1.3.6.1.4.1.53148.1.2.2.2"}};
+static const lyric_node node = {"du", "gnb-du", "00101", .functions = functions, .function_count = 2};
 static rc_job job;
 
 static int set_up(void **state)
@@ -35,7 +36,8 @@ static int tear_down(void **state)
 static lyric_status open_job(lyric_bytes definition, bool unchecked)
 {
     rc_job_close(&job, LYRIC_OK);
-    function.definition = definition;
+    functions[0].definition = definition;
+    functions[1].definition = (lyric_bytes){0};
     return rc_job_open_for(&job, &node, unchecked);
 }
 
@@ -126,6 +128,60 @@ TEST(what_a_node_does_not_offer_is_refused)
     expect_sent(CONTROL(LYRIC_RC_INT(1, 5, .key = true), LYRIC_RC_LIST_OF(2, LYRIC_RC_ENTRY(LYRIC_RC_INT(4, 10)))),
                 "1!=5 2[0{4=10}]");
     assert_string_equal(job.control.claim.resource, "rc/1/2");
+}
+
+TEST(what_aborts_oai_is_not_sent_unasked)
+{
+    const struct {
+        const char *kpm;
+        bool unchecked;
+        lyric_status status;
+    } cases[] = {{"srsran-du-kpm-function", false, LYRIC_OK},
+                 {"flexric-v3-setup-request.kpm", true, LYRIC_OK},
+                 {"flexric-v3-setup-request.kpm", false, LYRIC_INVALID}};
+    const lyric_rc_control_request decided = {.style = 1, .action = 2, .decision = LYRIC_RC_ACCEPT};
+    const lyric_rc_trigger any_ue = {.kind = LYRIC_RC_ON_RRC_STATE}, one_ue = {LYRIC_RC_ON_RRC_STATE, .ue = &UE};
+    lyric_bytes bytes;
+    for (size_t i = 0; i < COUNT_OF(cases); i++) {
+        open_job(real(FLEXRIC), cases[i].unchecked);
+        functions[1].definition = real(cases[i].kpm);
+        assert_int_equal(rc_write_trigger(&job, &any_ue, &bytes), LYRIC_OK);
+        assert_int_equal(CONTROL(LYRIC_RC_INT(1, 5, .key = true)), LYRIC_OK);
+        assert_int_equal(rc_write_trigger(&job, &one_ue, &bytes), cases[i].status);
+        assert_int_equal(rc_write_control(&job, &decided), cases[i].status);
+        assert_int_equal(CONTROL(LYRIC_RC_LIST_OF(2, LYRIC_RC_ENTRY(LYRIC_RC_ID(4)))), cases[i].status);
+        assert_int_equal(CONTROL(LYRIC_RC_LIST_OF(2, {.kind = LYRIC_RC_STRUCTURE})), cases[i].status);
+    }
+    expect_refusal(rc_write_control(&job, &decided), "du looks like OAI's gNB, which aborts on a control with a");
+}
+
+TEST(a_breakpoint_s_conditions_are_checked)
+{
+    open_job(hex("00"), true);
+    const lyric_rc_offer offers[] = {
+        {LYRIC_RC_TRIGGER, 2, 0, "", "", .params = {0}},
+        {LYRIC_RC_BREAKPOINT, 3, 1, "", "", .params = LYRIC_RC_PARAMS({.id = 7, .name = "Load"})}};
+    job.function = (lyric_rc_function){.offers = offers, .offer_count = COUNT_OF(offers)};
+    job.unchecked = false;
+    lyric_rc_param test = LYRIC_RC_INT(7, 50);
+    const lyric_rc_trigger trigger = {LYRIC_RC_ON_BREAKPOINT, 3, 1, .conditions = {&test, 1}};
+    lyric_bytes bytes;
+    assert_int_equal(rc_write_trigger(&job, &trigger, &bytes), LYRIC_OK);
+    test.id = 8;
+    expect_refusal(rc_write_trigger(&job, &trigger, &bytes), "call process 3 breakpoint 1; it has 7 (Load)");
+}
+
+TEST(of_several_slices_the_first_is_claimed)
+{
+    open_job(hex("00"), true);
+    const lyric_rc_param plmn = LYRIC_RC_BYTES(7, UE.core.plmn, 3);
+    const lyric_rc_param first = LYRIC_RC_ENTRY(plmn, LYRIC_RC_STRUCT(8, LYRIC_RC_BYTES(9, "\1", 1)));
+    const lyric_rc_param second =
+        LYRIC_RC_ENTRY(plmn, LYRIC_RC_STRUCT(8, LYRIC_RC_BYTES(9, "\2", 1), LYRIC_RC_BYTES(10, "\0\0\2", 3)));
+    const lyric_rc_control_request both = {
+        .style = 2, .action = 6, .params = LYRIC_RC_PARAMS(LYRIC_RC_LIST_OF(5, first, second))};
+    assert_int_equal(rc_write_control(&job, &both), LYRIC_OK);
+    assert_string_equal(job.control.claim.resource, "rc/slice/00101/1");
 }
 
 TEST(the_handover_has_srsran_s_bytes)
@@ -305,6 +361,9 @@ int main(void)
     const struct CMUnitTest tests[] = {
         RUN(flexric_s_definition_lists_its_offers),
         RUN(what_a_node_does_not_offer_is_refused),
+        RUN(what_aborts_oai_is_not_sent_unasked),
+        RUN(a_breakpoint_s_conditions_are_checked),
+        RUN(of_several_slices_the_first_is_claimed),
         RUN(the_handover_has_srsran_s_bytes),
         RUN(a_definition_that_does_not_decode_needs_unchecked),
         RUN(the_quota_takes_its_ids_from_the_node),

@@ -110,7 +110,7 @@ static lyric_status subscribe(lyric_rc_subscription given, const lyric_result **
 
 static lyric_status query(const lyric_result **result)
 {
-    lyric_rc_query_request given = {node, .style = 2, .ue = told("one") ? &UE : NULL};
+    lyric_rc_query_request given = {node, .style = told("cells") ? 1 : 2, .ue = told("one") ? &UE : NULL};
     if (!told("wait"))
         return lyric_rc_query(app, &given, on_data, NULL);
     lyric_rc_data *data;
@@ -118,6 +118,22 @@ static lyric_status query(const lyric_result **result)
     on_data(*result, data, NULL);
     lyric_rc_data_free(data);
     *result = NULL;
+    return status;
+}
+
+/* With nothing but what the node tells: the first UE goes to the last cell, and the node's report of that follows. */
+static lyric_status move_first_ue(const lyric_result **result)
+{
+    lyric_rc_data *cells = NULL, *ues = NULL;
+    lyric_rc_subscription moves = {.style = 4, .trigger = {LYRIC_RC_ON_UE_ID_CHANGE, .id = 2}};
+    lyric_status status = subscribe(moves, result);
+    if (!status && !(status = lyric_rc_query_wait(app, &(lyric_rc_query_request){node, .style = 1}, &cells, result)) &&
+        !(status = lyric_rc_query_wait(app, &(lyric_rc_query_request){node, .style = 2}, &ues, result))) {
+        lyric_rc_handover move = {node, ues->items[0].ue, .target = *cells->items[cells->count - 1].cell};
+        status = lyric_rc_hand_over_wait(app, &move, result);
+    }
+    lyric_rc_data_free(cells);
+    lyric_rc_data_free(ues);
     return status;
 }
 
@@ -129,6 +145,8 @@ static lyric_status call(const lyric_result **result)
         return CONTROL(lyric_rc_set_quota,
                        (lyric_rc_quota){node, .slice = {1, true, 0xab}, .dedicated_percent = 5, .min_percent = 20,
                                         .max_percent = 60, .ue = &UE, .claim = claim, .unchecked = unchecked});
+    if (told("move"))
+        return move_first_ue(result);
     if (told("handover"))
         return CONTROL(lyric_rc_hand_over,
                        (lyric_rc_handover){node, &UE, {"00101", .id = 0x19b1}, .claim = claim, .unchecked = unchecked});

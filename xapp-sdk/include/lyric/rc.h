@@ -5,6 +5,10 @@
  * Nodes abort or stay silent when asked for what they lack. So a request is first checked against the node's function
  * definition: LYRIC_INVALID if that does not offer it, LYRIC_BAD_ANSWER if it does not decode. `unchecked` sends the
  * request all the same. No definition gives the types of values, so those are yours to get right.
+ *
+ * OAI's gNB also aborts on a control with a decision, a parameter with no value or no members, and a trigger with a UE,
+ * a cell, conditions or an interface's message. Unless `unchecked` is set, those are refused for a node that looks like
+ * it: see `unguarded` in kpm.h.
  */
 
 /* Outside the guard, since xapp.h ends by including this header. */
@@ -183,6 +187,7 @@ typedef enum lyric_rc_decision { LYRIC_RC_NO_DECISION, LYRIC_RC_ACCEPT, LYRIC_RC
 /*
  * Unless the claim names a resource, that of a quota is "rc/slice/PLMN/SST" or "rc/slice/PLMN/SST/SD", such as
  * "rc/slice/00101/1/0000ab". That of another control is "rc/ue/" and lyric_ue_text, or with no UE "rc/STYLE/ACTION".
+ * A control has one resource, so a tree with the quotas of several slices claims only the first.
  */
 typedef struct lyric_rc_control_request {
     const char *node;
