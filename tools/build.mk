@@ -33,6 +33,9 @@ $(BUILD)/obj/%.o: %.c | $(GENERATED_HEADERS)
 	@mkdir -p $(@D)
 	$(COMPILE)
 
+# The assembler includes these, so the compiler's dependency file does not name them.
+$(BUILD)/obj/api/dashboard.o: $(wildcard api/dashboard/*)
+
 $(BUILD)/gen/%.o: $(BUILD)/gen/%.c | $(GENERATED_HEADERS)
 	$(COMPILE)
 
