@@ -76,9 +76,18 @@ typedef struct {
 /* Also answers "health" and "events", and "metrics" if the table does not. One call per process. */
 void admin_serve(daemon_process *process, const admin_verb *verbs, void *user);
 
+/* For the verb "reload": reads access.file again, and answers. If that is true, each grant must be renewed. */
+bool admin_reload_access(admin_request *request);
+
+/* The answer to "health", which is that to "ready" too unless the table has one. */
+json_t *admin_health(const daemon_process *process);
+
 /* Takes the reference to `body`. */
 void admin_answer(admin_request *request, unsigned status, json_t *body);
 void admin_refuse(admin_request *request, unsigned status, const char *format, ...) PRINTF_LIKE(3, 4);
+
+/* For any but BUS_STATUS_OK. */
+unsigned admin_status_of(bus_status status);
 
 /* 200 with `more`'s members, which it takes and which may be NULL, or the error that the outcome stands for. */
 void admin_conclude(admin_request *request, const bus_outcome *outcome, json_t *more);
@@ -87,6 +96,8 @@ void admin_conclude(admin_request *request, const bus_outcome *outcome, json_t *
 bool admin_read(admin_request *request, const char *format, ...);
 
 bool admin_read_listed(admin_request *request, const char *format, va_list places);
+/* The same with no request. */
+bool admin_unpack(json_t *given, problem *why, const char *format, ...);
 
 /* In place of an answer: the request stays in the list until its asker goes, and is then freed. */
 void admin_stream_open(admin_request *request, admin_request **followers);

@@ -2,6 +2,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "common/access.h"
 #include "common/admin.h"
 #include "common/containers.h"
 #include "common/events.h"
@@ -12,10 +13,10 @@
 enum { MAX_ASKERS = 1024, STREAM_QUEUE = 4 * MIB, LARGEST_ANSWER = LINK_MAX_MESSAGE - KIB };
 
 static struct {
-    const char *daemon;
+    const daemon_process *process;
+    const settings *config;
     const admin_verb *verbs;
     void *user;
-    uint64_t started_ms;
 } server;
 
 static void send_json(bus_link *link, unsigned status, json_t *body)
@@ -78,7 +79,7 @@ void admin_refuse(admin_request *request, unsigned status, const char *format, .
     admin_answer(request, status, json_pack("{ss}", "detail", TEXT_COPY(why.text, text_of(why.text))));
 }
 
-static unsigned status_of(bus_status status)
+unsigned admin_status_of(bus_status status)
 {
     switch (status) {
     case BUS_STATUS_INVALID:
@@ -106,7 +107,7 @@ void admin_conclude(admin_request *request, const bus_outcome *outcome, json_t *
     json_t *body = outcome->status ? view_outcome(outcome) : json_pack("{ss}", "result", "ok");
     if (more)
         json_object_update_new(body, more);
-    admin_answer(request, outcome->status ? status_of(outcome->status) : ADMIN_OK, body);
+    admin_answer(request, outcome->status ? admin_status_of(outcome->status) : ADMIN_OK, body);
 }
 
 /* jansson does not say which member has the wrong type. It is the one that fails in the same way by itself. */
@@ -126,17 +127,33 @@ static const char *member_at_fault(json_t *given, const char *error, const char 
     return "the request";
 }
 
-bool admin_read_listed(admin_request *request, const char *format, va_list places)
+static bool unpack(json_t *given, problem *why, const char *format, va_list places)
 {
     json_error_t error;
     va_list again;
     va_copy(again, places);
-    int failed = json_vunpack_ex(request->arguments, &error, 0, format, again);
+    int failed = json_vunpack_ex(given, &error, 0, format, again);
     va_end(again);
-    if (failed)
-        admin_refuse(request, ADMIN_BAD_REQUEST, "%.80s does not fit: %s",
-                     member_at_fault(request->arguments, error.text, format, places), error.text);
-    return !failed;
+    return !failed ||
+           fail(why, "%.80s does not fit: %s", member_at_fault(given, error.text, format, places), error.text);
+}
+
+bool admin_unpack(json_t *given, problem *why, const char *format, ...)
+{
+    va_list places;
+    va_start(places, format);
+    bool fits = unpack(given, why, format, places);
+    va_end(places);
+    return fits;
+}
+
+bool admin_read_listed(admin_request *request, const char *format, va_list places)
+{
+    problem why;
+    bool fits = unpack(request->arguments, &why, format, places);
+    if (!fits)
+        admin_refuse(request, ADMIN_BAD_REQUEST, "%s", why.text);
+    return fits;
 }
 
 bool admin_read(admin_request *request, const char *format, ...)
@@ -148,6 +165,24 @@ bool admin_read(admin_request *request, const char *format, ...)
     return fits;
 }
 
+bool admin_reload_access(admin_request *request)
+{
+    problem why;
+    if (!access_load(server.config, &why)) {
+        admin_refuse(request, ADMIN_BAD_REQUEST, "%s", why.text);
+        return false;
+    }
+    log_info(NULL, "access.file is read again");
+    admin_conclude(request, &(bus_outcome){.status = BUS_STATUS_OK}, NULL);
+    return true;
+}
+
+json_t *admin_health(const daemon_process *process)
+{
+    return must(json_pack("{ss si sI}", "release", LYRIC_RELEASE, "pid", (int)getpid(), "uptime_s",
+                          (json_int_t)((monotonic_ms() - process->started_ms) / 1000)));
+}
+
 static void dispatch(admin_request *request, asn_text verb)
 {
     for (const admin_verb *row = server.verbs; row->verb; row++)
@@ -156,15 +191,13 @@ static void dispatch(admin_request *request, asn_text verb)
             return;
         }
     if (text_is(verb, "events"))
-        events_serve(request, server.daemon);
+        events_serve(request, server.process->name);
     else if (text_is(verb, "metrics"))
         admin_answer(request, ADMIN_OK, json_pack("{s[]}", "families"));
-    else if (text_is(verb, "health"))
-        admin_answer(request, ADMIN_OK,
-                     json_pack("{ss si sI}", "release", LYRIC_RELEASE, "pid", (int)getpid(), "uptime_s",
-                               (json_int_t)((monotonic_ms() - server.started_ms) / 1000)));
+    else if (text_is(verb, "health") || text_is(verb, "ready"))
+        admin_answer(request, ADMIN_OK, admin_health(server.process));
     else
-        admin_refuse(request, ADMIN_NOT_FOUND, "%s has no command %.*s", server.daemon, TEXT_ARGS(verb));
+        admin_refuse(request, ADMIN_NOT_FOUND, "%s has no command %.*s", server.process->name, TEXT_ARGS(verb));
 }
 
 static void on_message(bus_link *link, const bus_message *message, void *user)
@@ -209,9 +242,9 @@ static void on_room(bus_link *link, void *user)
 void admin_serve(daemon_process *process, const admin_verb *verbs, void *user)
 {
     static const link_events events = {.on_message = on_message, .on_room = on_room, .on_down = on_down};
-    server.daemon = process->name;
+    server.process = process;
+    server.config = &process->config;
     server.verbs = verbs;
     server.user = user;
-    server.started_ms = monotonic_ms();
     daemon_listen(process, SOCKET_FOR_ADMIN, MAX_ASKERS, &events, NULL);
 }

@@ -6,7 +6,8 @@
 #include <sys/un.h>
 #include <unistd.h>
 
-#include "common/log.h"
+#include "common/access.h"
+#include "common/audit_log.h"
 #include "common/options.h"
 #include "common/paths.h"
 #include "common/text.h"
@@ -35,14 +36,16 @@ void daemon_open(daemon_process *process, const char *name, const char *summary,
     problem why;
     shared_options options;
     process->name = name;
+    process->started_ms = monotonic_ms();
     log_open(name, LOG_INFO, false);
     if (!options_take_shared(&argc, argv, &options, &why) ||
         (argc > 1 && !take_own_option(process, summary, argv[1], &why)) ||
-        !options_load_settings(&options, &process->config, &why)) {
+        !options_load_settings(&options, &process->config, &why) || !access_load(&process->config, &why)) {
         log_error(NULL, "%s", why.text);
         exit(EXIT_USAGE);
     }
     log_open(name, (log_level)process->config.log.level, process->config.log.format);
+    audit_open(name, &process->config);
     umask(S_IRWXG | S_IRWXO);
     if (!path_prepare(process->config.dir, &why) ||
         (process->pid_file = pid_file_claim(process->config.dir, name, &why)) < 0 || !loop_open(&process->loop, &why))
@@ -52,6 +55,7 @@ void daemon_open(daemon_process *process, const char *name, const char *summary,
 void daemon_close(daemon_process *process)
 {
     loop_close(&process->loop);
+    access_free();
     pid_file_release(process->config.dir, process->name, process->pid_file);
 }
 
@@ -63,6 +67,9 @@ void daemon_listen(daemon_process *process, const char *socket, size_t max_links
     /* We hold the pid file, so a socket that is there was left by a crash. */
     unlink(path);
     if (!bus_listen(loop_bus(&process->loop), path, max_links, events, user, &why))
+        daemon_fail(&why);
+    const char *group = process->config.access.group;
+    if (*group && strcmp(socket, SOCKET_FOR_XAPPS) == 0 && !path_share(process->config.dir, path, group, &why))
         daemon_fail(&why);
 }
 

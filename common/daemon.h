@@ -9,6 +9,7 @@ typedef struct {
     settings config;
     event_loop loop;
     int pid_file;
+    uint64_t started_ms;
 } daemon_process;
 
 /* Exits for --help and --version, with EXIT_USAGE on bad options or settings, and with 1 on any other failure. */

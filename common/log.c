@@ -21,12 +21,14 @@ void log_open(const char *program, log_level threshold, bool as_json)
     log_threshold = threshold;
 }
 
-static bool can_afford(log_budget *budget)
+bool log_can_afford(log_budget *budget)
 {
     uint64_t now = monotonic_ms();
     uint64_t paid_until = MAX(budget->paid_until_ms, now) + LINE_COST_MS;
-    if (paid_until > now + (uint64_t)BURST_LINES * LINE_COST_MS)
+    if (paid_until > now + (uint64_t)BURST_LINES * LINE_COST_MS) {
+        budget->suppressed++;
         return false;
+    }
     budget->paid_until_ms = paid_until;
     return true;
 }
@@ -45,10 +47,8 @@ static const char *quote(const char *text, char *quoted)
 void log_write(log_budget *budget, log_level level, const char *subject, const char *format, ...)
 {
     static const char *const level_names[] = {"error", "warning", "info", "debug"};
-    if (log_threshold < LOG_DEBUG && !can_afford(budget)) {
-        budget->suppressed++;
+    if (log_threshold < LOG_DEBUG && !log_can_afford(budget))
         return;
-    }
 
     char message[LINE_SIZE];
     va_list arguments;

@@ -17,6 +17,8 @@ typedef struct {
 extern log_level log_threshold;
 
 void log_open(const char *program, log_level threshold, bool as_json);
+/* A burst of 100 lines, and then 10 a second. One that it cannot afford is counted. */
+bool log_can_afford(log_budget *budget);
 void log_write(log_budget *budget, log_level level, const char *subject, const char *format, ...) PRINTF_LIKE(4, 5);
 
 #define LOG_AT(level, ...)                                                                                             \

@@ -115,6 +115,11 @@ static void close_handle(uv_handle_t *handle, void *unused)
         uv_close(handle, NULL);
 }
 
+void loop_free_handle(uv_handle_t *handle)
+{
+    free(handle);
+}
+
 void loop_close(event_loop *loop)
 {
     /* Closing the signal handles restores the default action, and a second Ctrl-C must not cut the clean-up short. */

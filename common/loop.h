@@ -42,5 +42,8 @@ void loop_stop(event_loop *loop, int exit_code);
 void loop_begin_work(event_loop *loop, loop_work *work, void (*abandon)(loop_work *work));
 void loop_end_work(event_loop *loop, loop_work *work);
 
+/* A close callback, for a handle that is an allocation of its own. */
+void loop_free_handle(uv_handle_t *handle);
+
 /* Closes the bus and every handle that is left, and runs their close callbacks. */
 void loop_close(event_loop *loop);

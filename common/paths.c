@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <grp.h>
 #include <pwd.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -9,6 +10,8 @@
 #include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
+
+#include "common/text.h"
 
 enum { ROOM_FOR_FILE_NAMES = 256 };
 
@@ -56,6 +59,27 @@ bool path_prepare(const char *dir, problem *why)
         *slash = '/';
     }
     return true;
+}
+
+static bool share(const char *path, gid_t group, mode_t rights, problem *why)
+{
+    struct stat file;
+    return (stat(path, &file) == 0 && chown(path, (uid_t)-1, group) == 0 &&
+            chmod(path, (file.st_mode & ALLPERMS & ~S_IRWXG) | rights) == 0) ||
+           fail(why, "cannot give %s to access.group: %s; the RIC's user must own it, and be in that group", path,
+                strerror(errno));
+}
+
+bool path_share(const char *dir, const char *socket, const char *group, problem *why)
+{
+    char run[PATH_MAX];
+    snprintf(run, sizeof run, "%s/run", dir);
+    const struct group *named = getgrnam(group);
+    int64_t number = named ? named->gr_gid : 0;
+    if (!named && !text_to_integer(group, 0, UINT32_MAX - 1, &number))
+        return fail(why, "access.group cannot be '%.80s': there is no such group", group);
+    return share(dir, (gid_t)number, S_IXGRP, why) && share(run, (gid_t)number, S_IXGRP, why) &&
+           share(socket, (gid_t)number, S_IRGRP | S_IWGRP, why);
 }
 
 static bool still_named(int descriptor, const char *path)

@@ -14,6 +14,9 @@ char *path_in_run(const char *dir, const char *owner, const char *suffix, char p
 /* Creates DIR and DIR/run, closed to other users. */
 bool path_prepare(const char *dir, problem *why);
 
+/* Lets a group, by name or number, pass through DIR and DIR/run and connect to that one socket. */
+bool path_share(const char *dir, const char *socket, const char *group, problem *why);
+
 /* Writes and locks DIR/run/OWNER.pid, so that one OWNER runs per directory. Returns the descriptor to keep, or -1. */
 int pid_file_claim(const char *dir, const char *owner, problem *why);
 void pid_file_release(const char *dir, const char *owner, int descriptor);

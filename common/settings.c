@@ -6,10 +6,11 @@
 #include <stdlib.h>
 #include <strings.h>
 
+#include "common/ini_file.h"
 #include "common/node_id.h"
 #include "common/text.h"
 
-typedef enum { NUMBER, SIZE, WORD, ADDRESSES, PORTS, PATTERNS, FILE_PATH, PLMN } setting_kind;
+typedef enum { NUMBER, SIZE, WORD, ADDRESSES, PORTS, PATTERNS, FILE_PATH, TEXT, PLMN } setting_kind;
 
 typedef struct {
     const char *name;
@@ -49,6 +50,8 @@ static const setting table[] = {
     {AT(e2.time_to_wait), WORD, "10s", ONE_OF("none, 1s, 2s, 5s, 10s, 20s, 60s"), "Time To Wait of that failure"},
     {AT(e2.redirect_address), ADDRESSES, "", RANGE(0, 1), "Another RIC, which that failure names"},
     {AT(e2.redirect_port), NUMBER, "36421", RANGE(1, 65535), "Its SCTP port"},
+    {AT(e2.takeover), WORD, "allow", ONE_OF("allow, refuse"),
+     "A connected node's identity, claimed from another address"},
 
     {AT(profile.cautious), PATTERNS, "", RANGE(0, 0), "Nodes that abort on the unexpected; the default for PPID 0"},
     {AT(profile.standard), PATTERNS, "", RANGE(0, 0), "Nodes that get whatever is asked for, and nothing else"},
@@ -101,6 +104,11 @@ static const setting table[] = {
     {AT(a1.notify_attempts), NUMBER, "5", RANGE(1, 20), "Attempts at one notification"},
     {AT(a1.notify_retry_ms), NUMBER, "1000", RANGE(1, 600000), "Wait before the second attempt; it then doubles"},
 
+    {AT(access.file), FILE_PATH, "", RANGE(0, 0), "Which nodes may connect, and what each xApp may do"},
+    {AT(access.group), TEXT, "", RANGE(0, 0), "Group whose members may reach the xApps' sockets"},
+    {AT(access.audit_size), SIZE, "16M", RANGE(KIB, 64 * GIB),
+     "Size at which an audit log takes the place of the one before"},
+
     {AT(log.level), WORD, "info", ONE_OF("error, warning, info, debug"), "Least important lines that are logged"},
     {AT(log.format), WORD, "text", ONE_OF("text, json"), "Form of a log line"},
 };
@@ -133,6 +141,8 @@ static const char *allowed_values(const setting *row, problem *wording)
         return "up to 8 ports, with commas between";
     case PATTERNS:
         return "name patterns such as gnbd_*, with commas between";
+    case TEXT:
+        return "a name or a number";
     case FILE_PATH:
         return "a file, absolute or relative to the RIC's directory";
     case PLMN:
@@ -219,6 +229,7 @@ static bool parse(const setting *row, const char *value, void *field)
         return parse_ports(row, value, field);
     case PATTERNS:
         return text_printable(text_of(value), field, SETTING_TEXT_SIZE) != NULL;
+    case TEXT:
     case FILE_PATH:
         return snprintf(field, SETTING_TEXT_SIZE, "%s", value) >= 0;
     case PLMN:
@@ -260,6 +271,18 @@ bool settings_set(settings *config, const char *name, const char *value, problem
         suggestion_offer(&search, table[i].name);
     }
     return fail(why, "there is no setting %s%s; `lyric settings` lists them", shown, suggestion_hint(&search));
+}
+
+static bool take_entry(void *config, const char *section, const char *key, const char *value, problem *why)
+{
+    char name[128];
+    snprintf(name, sizeof name, "%.60s%s%.60s", section, *section ? "." : "", key);
+    return settings_set(config, name, value, why);
+}
+
+bool settings_read_file(settings *config, const char *path, problem *why)
+{
+    return ini_file_read(path, NULL, take_entry, config, why);
 }
 
 bool settings_read_environment(settings *config, problem *why)

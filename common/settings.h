@@ -26,6 +26,7 @@ typedef struct {
         int64_t time_to_wait; /* 0, or E2AP's value plus 1 */
         char redirect_address[SETTING_TEXT_SIZE];
         int64_t redirect_port;
+        int64_t takeover; /* 0 allows, 1 refuses */
     } e2;
     struct {
         int64_t setup_ms, create_ms, delete_ms, modify_ms, decide_ms, control_ms, query_ms, assist_ms, global_ms,
@@ -52,6 +53,10 @@ typedef struct {
         char notify_hosts[SETTING_TEXT_SIZE];
         int64_t notify_attempts, notify_retry_ms;
     } a1;
+    struct {
+        char file[SETTING_TEXT_SIZE], group[SETTING_TEXT_SIZE];
+        int64_t audit_size;
+    } access;
     struct {
         int64_t level;  /* a log_level */
         int64_t format; /* 1 is JSON */

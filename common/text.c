@@ -30,6 +30,20 @@ bool text_is_name(asn_text text)
     return true;
 }
 
+asn_text text_host(asn_text endpoint)
+{
+    const char *colon = endpoint.size ? memrchr(endpoint.data, ':', endpoint.size) : NULL;
+    asn_text host = {endpoint.data, colon ? (size_t)(colon - endpoint.data) : 0};
+    return host.size > 2 && *host.data == '[' ? (asn_text){host.data + 1, host.size - 2} : host;
+}
+
+bool text_same_host(asn_text endpoint, asn_text other)
+{
+    asn_text a = text_host(endpoint);
+    asn_text b = text_host(other);
+    return a.size && a.size == b.size && memcmp(a.data, b.data, a.size) == 0;
+}
+
 bool text_to_integer(const char *text, int64_t least, int64_t most, int64_t *value)
 {
     if (!isdigit((unsigned char)text[text[0] == '-']))

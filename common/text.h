@@ -29,6 +29,10 @@ char *text_printable(asn_text text, char *to, size_t capacity);
 /* 1 to 64 letters, digits, '.', '_' and '-'. */
 bool text_is_name(asn_text text);
 
+/* The address in "192.0.2.1:36421" or "[2001:db8::1]:36421". */
+asn_text text_host(asn_text endpoint);
+bool text_same_host(asn_text endpoint, asn_text other);
+
 /* A whole decimal number within the bounds, with nothing around it. */
 bool text_to_integer(const char *text, int64_t least, int64_t most, int64_t *value);
 

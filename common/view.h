@@ -14,6 +14,12 @@ json_t *view_time(int64_t unix_us);
 json_t *view_cause(const e2ap_cause *cause);
 json_t *view_outcome(const bus_outcome *outcome);
 
+/* An object's member, or "" unless that is a string. */
+static inline const char *view_string_at(const json_t *object, const char *key)
+{
+    return json_string_value(json_object_get(object, key)) ?: "";
+}
+
 /* The other way. Hex as people write it, into the arena. */
 bool view_read_hex(const char *member, const char *text, asn_arena *arena, asn_octets *bytes, problem *why);
 

@@ -1,6 +1,6 @@
 #include "common/welcome.h"
 
-#include "common/log.h"
+#include "common/audit_log.h"
 
 enum { REMEMBERED_EVICTIONS = 1024 };
 
@@ -40,7 +40,7 @@ static bool turn_away(bus_link *link, const bus_hello *hello, const char *reason
     return false;
 }
 
-bool welcome_xapp(bus_link *link, const bus_hello *hello, size_t others, const settings *config)
+bool welcome_xapp(bus_link *link, const bus_hello *hello, size_t others, const settings *config, newcomer *welcomed)
 {
     if (is_evicted(hello->session)) {
         tell_evicted(link);
@@ -50,10 +50,25 @@ bool welcome_xapp(bus_link *link, const bus_hello *hello, size_t others, const s
         return turn_away(link, hello, "that session is the operators'");
     if (!text_is_name(hello->name))
         return turn_away(link, hello, "a name has only letters, digits, '.', '_' and '-'");
+    problem why;
+    if (!grant_issue(&welcomed->rights, link_peer_user(link), hello->token, &why)) {
+        static log_budget budget;
+        char who[32];
+        snprintf(who, sizeof who, "user %d", (int)link_peer_user(link));
+        audit_refusal(&budget, who, "connect", hello->name, why.text);
+        return turn_away(link, hello, why.text);
+    }
+    grant_name(&welcomed->rights, hello->name, welcomed->name);
     if (others >= (size_t)config->xapp.max_count)
         return turn_away(link, hello, "the RIC serves as many xApps as xapp.max_count allows");
     bus_welcome welcome = {.control_ms = config->timers.control_ms,
                            .query_ms = config->timers.query_ms,
                            .max_message = config->e2.max_message};
     return link_send(link, &(bus_message){.choice = BUS_MESSAGE_WELCOME, .welcome = welcome});
+}
+
+void welcome_renew(bus_link *link, grant *rights)
+{
+    if (!grant_renew(rights) && link)
+        link_close(link, "its section of access.file has changed");
 }

@@ -1,6 +1,7 @@
 /* How each daemon's link with an xApp begins and ends. */
 #pragma once
 
+#include "common/access.h"
 #include "common/bus/link.h"
 #include "common/settings.h"
 #include "common/text.h"
@@ -19,8 +20,13 @@ static inline size_t xapp_link_limit(const settings *config)
     return (size_t)config->xapp.max_count * 2 + 16;
 }
 
-/*
- * Answers a link's first message, if it is a Hello, with Welcome or with Goodbye and the reason. `others` counts the
- * xApps that the daemon serves besides this one.
- */
-bool welcome_xapp(bus_link *link, const bus_hello *hello, size_t others, const settings *config);
+typedef struct {
+    char name[NAME_SIZE];
+    grant rights;
+} newcomer;
+
+/* Answers a Hello with Welcome, or with Goodbye and the reason. `others` counts the daemon's xApps besides this one. */
+bool welcome_xapp(bus_link *link, const bus_hello *hello, size_t others, const settings *config, newcomer *welcomed);
+
+/* After the rules were read again. If the xApp's have changed, it must say Hello anew. `link` may be NULL. */
+void welcome_renew(bus_link *link, grant *rights);

@@ -17,11 +17,13 @@ void clients_free(service *server)
 
 static void greet(service *server, bus_link *link, const bus_hello *hello)
 {
-    if (!welcome_xapp(link, hello, server->client_count, server->config))
+    newcomer welcomed;
+    if (!welcome_xapp(link, hello, server->client_count, server->config, &welcomed))
         return;
     client *xapp = NEW(client);
     *xapp = (client){.server = server, .link = link};
-    TEXT_COPY(xapp->name, hello->name);
+    memcpy(xapp->name, welcomed.name, NAME_SIZE);
+    xapp->rights = welcomed.rights;
     DL_APPEND(server->clients, xapp);
     server->client_count++;
     link_set_owner(link, xapp);
@@ -73,4 +75,5 @@ static void on_down(bus_link *link, const char *reason, void *user)
     }
 }
 
-const link_events client_events = {.on_message = on_message, .on_room = on_room, .on_down = on_down};
+const link_events client_events = {
+    .on_message = on_message, .on_room = on_room, .on_down = on_down, .distrusts_strangers = true};

@@ -195,8 +195,11 @@ void entries_on_request(client *xapp, const bus_data_request *request)
 {
     problem wording;
     bus_result result = {.request = request->request, .has_page = true};
-    result.outcome = serve(&wording, xapp->server, request, &result.page);
-    if (result.outcome.status == BUS_STATUS_REFUSED)
+    bool only_reads = request->operation == BUS_OPERATION_GET || request->operation == BUS_OPERATION_LIST;
+    if (!grant_permits(&xapp->rights, xapp->name, only_reads ? MAY_READ : MAY_WRITE, request->space, ANY_FUNCTION,
+                       &wording))
+        result.outcome = (bus_outcome){.status = BUS_STATUS_REFUSED, .text = text_of(wording.text)};
+    else if ((result.outcome = serve(&wording, xapp->server, request, &result.page)).status == BUS_STATUS_REFUSED)
         log_warning(xapp->name, "a write is refused: %s", wording.text);
     link_send(xapp->link, &(bus_message){.choice = BUS_MESSAGE_RESULT, .result = result});
 }

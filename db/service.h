@@ -18,6 +18,7 @@ struct client {
     service *server;
     bus_link *link;
     char name[NAME_SIZE];
+    grant rights;
     watch *watches;
     size_t watch_count;
     client *prev, *next;

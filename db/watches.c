@@ -50,6 +50,11 @@ void watch_add(client *xapp, const bus_data_watch *given)
         link_close(xapp->link, "it has too many watches");
         return;
     }
+    problem why;
+    if (!grant_permits(&xapp->rights, xapp->name, MAY_READ, given->space, ANY_FUNCTION, &why)) {
+        send_event(xapp, &(watch){.asked.handle = given->handle}, BUS_HAPPENING_REFUSED, NULL);
+        return;
+    }
     watch *follower = NEW(watch);
     keep_value(&bus_data_watch_type, given, &follower->memory, &follower->asked);
     DL_APPEND(xapp->watches, follower);

@@ -93,9 +93,16 @@ NODE_VERB(service_query_command)
 NODE_VERB(connection_command)
 NODE_VERB(load_command)
 
+static void reload(admin_request *request, void *user)
+{
+    if (admin_reload_access(request))
+        watchers_renew(user);
+}
+
 const admin_verb e2mgr_verbs[] = {
     {"nodes", list_nodes},
     {"metrics", show_metrics},
+    {"reload", reload},
     {"node", show_node_verb},
     {"reset", reset_command_verb},
     {"remove", removal_command_verb},

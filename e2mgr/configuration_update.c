@@ -96,20 +96,13 @@ static bool update_components(node *known, arrival *in)
     return true;
 }
 
-static bool is_same_host(asn_text a, asn_text b)
-{
-    const char *colon = a.size ? memrchr(a.data, ':', a.size) : NULL;
-    size_t size = colon ? (size_t)(colon - a.data) + 1 : 0;
-    return size && b.size > size && memcmp(a.data, b.data, size) == 0;
-}
-
 /* 8.3.6.2 lets the first update be empty. Then it is from the one node at that address that was asked to connect. */
 static node *expected_from(const e2mgr *manager, const arrival *in)
 {
     node *found = NULL;
     EACH_HASHED (known, manager->nodes) {
         if (!known->expects_associations || !known->associations.count ||
-            !is_same_host(known->associations.items[0].peer, in->received->peer))
+            !text_same_host(known->associations.items[0].peer, in->received->peer))
             continue;
         if (found)
             return NULL;
@@ -129,11 +122,14 @@ static node *sender_of(const e2mgr *manager, arrival *in)
     else if (!*in->node)
         named = expected_from(manager, in);
 
+    problem why;
     if (*in->node && named != owner)
         arrival_refuse(in, CAUSE_PROTOCOL(SEMANTIC_ERROR), "it has another node's Global E2 Node ID");
     else if (!named || named->term != in->term)
         arrival_refuse(in, CAUSE_PROTOCOL(MESSAGE_NOT_COMPATIBLE_WITH_RECEIVER_STATE),
                        "it names no node that is set up here");
+    else if (!*in->node && !admission_allows(manager, named, named->name, in->received->peer, &why))
+        arrival_refuse(in, CAUSE_MISC(OM_INTERVENTION), why.text);
     else
         return named;
     return NULL;

@@ -127,6 +127,8 @@ void transactions_abort(node *known, const char *event, bool services_only);
 /* ---- A file for each procedure. A _command is an operator's, and answers it ---- */
 
 void setup_on_request(e2mgr *manager, arrival *in);
+/* Whether access.file and e2.takeover let that association speak for the node. `known` may be NULL. */
+bool admission_allows(const e2mgr *manager, const node *known, const char *name, asn_text peer, problem *why);
 
 void reset_command(node *known, admin_request *request);
 void reset_on_request(node *known, arrival *in);
@@ -167,6 +169,7 @@ extern const link_events watcher_events;
 void watchers_tell(node *changed);
 void watchers_forget(node *gone);
 void watchers_free(e2mgr *manager);
+void watchers_renew(e2mgr *manager);
 
 /* ---- commands.c and views.c ---- */
 

@@ -5,13 +5,18 @@
 
 enum { RIC_ID_BITS = 20, FUNCTION_IDS = 4096 };
 
-static node *add_under_free_name(e2mgr *manager, const node_identity *identity, const e2ap_global_e2_node_id *id)
+static void choose_free_name(const e2mgr *manager, const node_identity *identity, char name[NAME_SIZE])
 {
-    char name[NAME_SIZE];
     size_t size = strlen(node_name(identity, name));
     for (unsigned suffix = 2; node_find(manager, text_of(name)); suffix++)
-        snprintf(name + size, sizeof name - size, "-%u", suffix);
-    return node_add(manager, name, id);
+        snprintf(name + size, NAME_SIZE - size, "-%u", suffix);
+}
+
+static bool is_welcome(const e2mgr *manager, const node *known, const char *name, asn_text peer, problem *why)
+{
+    if (text_matches(manager->config->e2.refuse, name))
+        return fail(why, "%s is in e2.refuse", name);
+    return admission_allows(manager, known, name, peer, why);
 }
 
 /* All are accepted, since OAI aborts on a list of rejected ones. Of two with one ID, the first counts. */
@@ -78,9 +83,12 @@ void setup_on_request(e2mgr *manager, arrival *in)
     }
     node *known = node_find_identity(manager, &request->global_e2_node_id);
     char name[NAME_SIZE];
-    if (text_matches(manager->config->e2.refuse, known ? known->name : node_name(&identity, name))) {
-        problem reason;
-        fail(&reason, "%s is in e2.refuse", known ? known->name : name);
+    if (known)
+        memcpy(name, known->name, NAME_SIZE);
+    else
+        choose_free_name(manager, &identity, name);
+    problem reason;
+    if (!is_welcome(manager, known, name, in->received->peer, &reason)) {
         turn_away(manager->config, in, CAUSE_MISC(OM_INTERVENTION), reason.text);
         return;
     }
@@ -90,7 +98,7 @@ void setup_on_request(e2mgr *manager, arrival *in)
         return;
     }
     if (!known)
-        known = add_under_free_name(manager, &identity, &request->global_e2_node_id);
+        known = node_add(manager, name, &request->global_e2_node_id);
 
     known->set_up_us = unix_microseconds();
     known->ppid = in->received->ppid;

@@ -10,6 +10,7 @@ enum { QUEUE_TARGET = 256 * KIB };
 struct watcher {
     e2mgr *manager;
     bus_link *link;
+    grant rights;
     node *cursor; /* the first that it has not been told; NULL if it is up to date */
     bool synced;
     watcher *prev, *next;
@@ -72,15 +73,22 @@ void watchers_free(e2mgr *manager)
         destroy(xapp);
 }
 
+void watchers_renew(e2mgr *manager)
+{
+    EACH_LISTED (xapp, manager->watchers)
+        welcome_renew(xapp->link, &xapp->rights);
+}
+
 static void on_message(bus_link *link, const bus_message *message, void *user)
 {
     e2mgr *manager = user;
+    newcomer welcomed;
     if (link_owner(link)) {
         link_close(link, "an xApp has only its Goodbye to say here");
     } else if (message->choice == BUS_MESSAGE_HELLO &&
-               welcome_xapp(link, &message->hello, manager->watcher_count, manager->config)) {
+               welcome_xapp(link, &message->hello, manager->watcher_count, manager->config, &welcomed)) {
         watcher *xapp = NEW(watcher);
-        *xapp = (watcher){.manager = manager, .link = link, .cursor = manager->changes};
+        *xapp = (watcher){.manager = manager, .link = link, .rights = welcomed.rights, .cursor = manager->changes};
         DL_APPEND(manager->watchers, xapp);
         manager->watcher_count++;
         link_set_owner(link, xapp);
@@ -103,4 +111,5 @@ static void on_down(bus_link *link, const char *reason, void *user)
         destroy(link_owner(link));
 }
 
-const link_events watcher_events = {.on_message = on_message, .on_room = on_room, .on_down = on_down};
+const link_events watcher_events = {
+    .on_message = on_message, .on_room = on_room, .on_down = on_down, .distrusts_strangers = true};

@@ -142,7 +142,8 @@ void channel_evict(e2term *term, asn_octets session)
 static void greet(e2term *term, bus_link *link, const bus_hello *hello)
 {
     const channel *earlier = find(term, hello->session);
-    if (!welcome_xapp(link, hello, term->linked_channels - (earlier && earlier->link), term->config))
+    newcomer welcomed;
+    if (!welcome_xapp(link, hello, term->linked_channels - (earlier && earlier->link), term->config, &welcomed))
         return;
     channel *xapp = channel_acquire(term, hello->session);
     if (xapp->link) {
@@ -152,7 +153,8 @@ static void greet(e2term *term, bus_link *link, const bus_hello *hello)
     xapp->link = link;
     term->linked_channels++;
     claims_limit(xapp, UINT32_MAX);
-    TEXT_COPY(xapp->name, hello->name);
+    memcpy(xapp->name, welcomed.name, NAME_SIZE);
+    xapp->rights = welcomed.rights;
     link_set_owner(link, xapp);
     link_set_limit(link, (size_t)term->config->xapp.queue + ROOM_FOR_RESULTS);
     if (xapp->backlog.size)
@@ -217,4 +219,5 @@ static void on_down(bus_link *link, const char *reason, void *user)
     }
 }
 
-const link_events channel_events = {.on_message = on_message, .on_room = on_room, .on_down = on_down};
+const link_events channel_events = {
+    .on_message = on_message, .on_room = on_room, .on_down = on_down, .distrusts_strangers = true};

@@ -2,6 +2,7 @@
  */
 #include <sys/param.h>
 
+#include "common/audit_log.h"
 #include "e2term/e2term.h"
 
 static claim *find(const e2term *term, asn_text node_name, asn_text resource, char key[CLAIM_KEY_SIZE])
@@ -34,6 +35,9 @@ static void on_expiry(timer *expiry)
 static bool refuse(channel *xapp, const bus_target *target, bus_result result)
 {
     log_warning(xapp->name, "the control is not sent: %.*s", TEXT_ARGS(result.outcome.text));
+    problem reason;
+    audit_refusal(&xapp->rights.refusals, xapp->name, "control", target->node,
+                  TEXT_COPY(reason.text, result.outcome.text));
     result.request = target->request;
     channel_send_result(xapp, &result);
     return false;

@@ -19,14 +19,21 @@ static void show_counters(admin_request *asked, void *user)
                            counts->requests[1], "send_queue_bytes", queued, "subscriptions", routes_view(known)));
 }
 
-static json_t *view_claim(const claim *entry, const char *node_patterns, const char *xapp_tag)
+/* By its name or its tag. */
+static bool is_among(const channel *xapp, const char *patterns)
+{
+    char tag[SESSION_TAG_SIZE];
+    return text_matches(patterns, xapp->name) || text_matches(patterns, session_tag(xapp->session, tag));
+}
+
+static json_t *view_claim(const claim *entry, const char *node_patterns)
 {
     char name[NAME_SIZE];
     char tag[SESSION_TAG_SIZE];
     const char *space = strchr(entry->key, ' ');
     TEXT_COPY(name, ((asn_text){entry->key, (size_t)(space - entry->key)}));
     session_tag(entry->holder->session, tag);
-    if (!text_matches(node_patterns, name) || (xapp_tag && strcmp(xapp_tag, tag) != 0))
+    if (!text_matches(node_patterns, name))
         return NULL;
     int64_t left_ms = (int64_t)(entry->expiry.deadline_ms - entry->holder->term->clock->now_ms());
     return json_pack("{ss ss ss ss sI sI}", "node", name, "resource", space + 1, "xapp", entry->holder->name,
@@ -37,13 +44,13 @@ static json_t *view_claim(const claim *entry, const char *node_patterns, const c
 static void list_claims(admin_request *asked, void *user)
 {
     const char *node_patterns = "*";
-    const char *xapp_tag = NULL;
+    const char *xapps = "*";
     admin_list list;
-    if (!admin_list_open(&list, asked, true, "{s?s s?s !}", "node", &node_patterns, "xapp", &xapp_tag))
+    if (!admin_list_open(&list, asked, true, "{s?s s?s !}", "node", &node_patterns, "xapp", &xapps))
         return;
     EACH_LINKED (entry, ((e2term *)user)->claims_by_id, by_id.next)
-        if (!entry->is_displaced && admin_list_wants_id(&list, entry->id))
-            admin_list_add(&list, view_claim(entry, node_patterns, xapp_tag));
+        if (!entry->is_displaced && admin_list_wants_id(&list, entry->id) && is_among(entry->holder, xapps))
+            admin_list_add(&list, view_claim(entry, node_patterns));
     admin_list_answer(&list);
 }
 
@@ -62,21 +69,55 @@ static json_t *view_channel(const channel *xapp)
 
 static void list_channels(admin_request *asked, void *user)
 {
+    const char *xapps = "*";
     admin_list list;
-    if (!admin_list_open(&list, asked, true, "{!}"))
+    if (!admin_list_open(&list, asked, true, "{s?s !}", "xapp", &xapps))
         return;
     EACH_HASHED (xapp, ((e2term *)user)->channels)
-        if (admin_list_wants_id(&list, xapp->id))
+        if (admin_list_wants_id(&list, xapp->id) && is_among(xapp, xapps))
             admin_list_add(&list, view_channel(xapp));
     admin_list_answer(&list);
 }
 
+static void reload(admin_request *asked, void *user)
+{
+    if (admin_reload_access(asked))
+        EACH_HASHED (xapp, ((e2term *)user)->channels)
+            welcome_renew(xapp->link, &xapp->rights);
+}
+
+static json_int_t sum(const uint64_t *counts, size_t count)
+{
+    uint64_t total = 0;
+    for (size_t i = 0; i < count; i++)
+        total += counts[i];
+    return (json_int_t)total;
+}
+
+static void show_stats(admin_request *asked, void *user)
+{
+    const term_counts *counts = &((e2term *)user)->counts;
+    admin_answer(asked, ADMIN_OK,
+                 json_pack("{sI sI sI sI sI sI}", "time_us", (json_int_t)unix_microseconds(), "received",
+                           sum(counts->received, E2AP_MESSAGE_KINDS), "sent", sum(counts->sent, E2AP_MESSAGE_KINDS),
+                           "indications", (json_int_t)counts->received[E2AP_RIC_INDICATION], "controls",
+                           (json_int_t)counts->sent[E2AP_RIC_CONTROL_REQUEST], "dropped",
+                           sum(counts->dropped, DROP_REASONS)));
+}
+
+static void show_readiness(admin_request *asked, void *user)
+{
+    const e2term *term = user;
+    const manager *away = term->e2mgr.link ? &term->submgr : &term->e2mgr;
+    if (away->link)
+        admin_answer(asked, ADMIN_OK, json_object());
+    else
+        admin_refuse(asked, ADMIN_UNAVAILABLE, "e2term has no link with %s", away->name);
+}
+
 const admin_verb e2term_verbs[] = {
-    {"counters", show_counters},
-    {"claims", list_claims},
-    {"channels", list_channels},
-    {"metrics", metrics_command},
-    {"trace", trace_command},
-    {"indications", tap_command},
-    {0},
+    {"ready", show_readiness},
+    {"stats", show_stats},
+    {"counters", show_counters}, {"claims", list_claims},  {"channels", list_channels},  {"metrics", metrics_command},
+    {"reload", reload},          {"trace", trace_command}, {"indications", tap_command}, {0},
 };

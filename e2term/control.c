@@ -18,8 +18,8 @@ static void on_timeout(node *known, uint16_t id, int64_t function)
 
 void control_start(e2term *term, channel *xapp, const bus_control *control)
 {
-    static const request_kind kind = {"the control", E2AP_PROCEDURE_RIC_CONTROL, E2AP_IE_RIC_CONTROL_OUTCOME, 0,
-                                      on_timeout};
+    static const request_kind kind = {
+        "the control", E2AP_PROCEDURE_RIC_CONTROL, E2AP_IE_RIC_CONTROL_OUTCOME, 0, MAY_CONTROL, on_timeout};
     e2ap_pdu pdu;
     pdu.kind = E2AP_RIC_CONTROL_REQUEST;
     pdu.ric_control_request = (e2ap_ric_control_request){

@@ -101,6 +101,7 @@ struct channel {
     e2term *term;
     uint8_t session[SESSION_SIZE];
     char name[NAME_SIZE];
+    grant rights;
     bus_link *link;
     asn_buffer backlog; /* while there is no link: a route may arrive before its xApp does */
     loss *losses;       /* not yet told */
@@ -255,7 +256,8 @@ typedef struct {
     const char *title; /* "the control" */
     int procedure;
     uint16_t payload_ie;
-    size_t counter;                                                 /* 0 or 1 */
+    size_t counter; /* 0 or 1 */
+    right needs;
     void (*on_timeout)(node *known, uint16_t id, int64_t function); /* optional */
 } request_kind;
 

@@ -24,7 +24,11 @@ void provider_add(e2term *term, channel *xapp, const bus_provide *offer)
     size_t count = 0;
     EACH_LISTED (other, term->providers)
         count++;
-    bool fits = count < MAX_PROVIDERS && offer->header_prefix.size <= LONGEST_PREFIX;
+    problem why;
+    bool fits =
+        grant_permits(&xapp->rights, xapp->name, MAY_ASSIST, offer->nodes, ANY_FUNCTION, &why) &&
+        ((count < MAX_PROVIDERS && offer->header_prefix.size <= LONGEST_PREFIX) ||
+         fail(&why, "the RIC takes %d providers, with prefixes of up to %d bytes", MAX_PROVIDERS, LONGEST_PREFIX));
     if (fits) {
         provider *role = NEW(provider);
         role->xapp = xapp;
@@ -34,11 +38,10 @@ void provider_add(e2term *term, channel *xapp, const bus_provide *offer)
         DL_APPEND(term->providers, role);
         log_info(xapp->name, "provides assistance to %s", role->nodes);
     }
-    const bus_outcome *refusal =
-        OUTCOME(BUS_STATUS_REFUSED, NULL, "the RIC takes %d providers, with prefixes of up to %d bytes", MAX_PROVIDERS,
-                LONGEST_PREFIX);
     if (offer->request)
-        channel_send_result(xapp, &(bus_result){.request = offer->request, .outcome = fits ? *OUTCOME_OK : *refusal});
+        channel_send_result(
+            xapp, &(bus_result){.request = offer->request,
+                                .outcome = fits ? *OUTCOME_OK : *OUTCOME(BUS_STATUS_REFUSED, NULL, "%s", why.text)});
 }
 
 provider *provider_for(const node *known, asn_octets header)
@@ -48,7 +51,8 @@ provider *provider_for(const node *known, asn_octets header)
         asn_octets prefix = role->offer.header_prefix;
         if (prefix.size <= header.size && (!best || prefix.size > best->offer.header_prefix.size) &&
             (!prefix.size || memcmp(prefix.data, header.data, prefix.size) == 0) &&
-            text_matches(role->nodes, known->name))
+            text_matches(role->nodes, known->name) &&
+            grant_covers(&role->xapp->rights, MAY_ASSIST, text_of(known->name), ANY_FUNCTION))
             best = role;
     }
     return best;

@@ -1,4 +1,5 @@
 /* What Control and Query share: a RIC Request ID, a timer, and exactly one result. */
+#include "common/audit_log.h"
 #include "e2term/e2term.h"
 
 /* How long the ID of a request that timed out stays unused, so that a late answer meets no other request. */
@@ -132,18 +133,36 @@ static bus_outcome transmit(problem *wording, node *known, const request_kind *k
     }
 }
 
+/* `refusal` is NULL if the request was sent. */
+static void record(channel *xapp, const request_kind *kind, const bus_target *target, const char *refusal)
+{
+    if (refusal)
+        log_warning(xapp->name, "%s is not sent: %s", kind->title, refusal);
+    if (kind->needs != MAY_CONTROL)
+        return;
+    if (refusal) {
+        audit_refusal(&xapp->rights.refusals, xapp->name, "control", target->node, refusal);
+    } else if (grant_is_operators(&xapp->rights, xapp->name)) {
+        char subject[NAME_SIZE + sizeof ":4095"];
+        snprintf(subject, sizeof subject, "%.*s:%d", TEXT_ARGS(target->node), (int)target->function);
+        audit_action(xapp->name, "control", subject, 0, NULL);
+    }
+}
+
 void request_start(e2term *term, channel *xapp, const request_kind *kind, const bus_target *target, e2ap_pdu *pdu,
                    int64_t timeout_ms, const bus_claim *wanted)
 {
-    if (wanted && !claim_permits(xapp, target, wanted)) {
+    problem wording;
+    bool is_allowed = grant_permits(&xapp->rights, xapp->name, kind->needs, target->node, target->function, &wording);
+    if (is_allowed && wanted && !claim_permits(xapp, target, wanted)) {
         term->counts.results[kind->counter][BUS_STATUS_CONFLICT]++;
         return;
     }
-    problem wording;
     node *known = node_find(term, target->node);
-    bus_outcome outcome = transmit(&wording, known, kind, target, pdu);
-    if (outcome.status)
-        log_warning(xapp->name, "%s is not sent: %s", kind->title, wording.text);
+    bus_outcome outcome = is_allowed ? transmit(&wording, known, kind, target, pdu)
+                                     : (bus_outcome){.status = BUS_STATUS_REFUSED, .text = text_of(wording.text)};
+    if (is_allowed)
+        record(xapp, kind, target, outcome.status ? wording.text : NULL);
     int64_t claim_id = wanted && !outcome.status ? claim_take(xapp, target, wanted) : 0;
     if (!outcome.status)
         known->counts.requests[kind->counter]++;

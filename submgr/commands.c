@@ -152,6 +152,14 @@ static void show_metrics(admin_request *request, void *user)
     metrics_answer(request, families);
 }
 
+static void reload(admin_request *request, void *user)
+{
+    if (admin_reload_access(request))
+        EACH_HASHED (app, ((submgr *)user)->xapps)
+            if (!app->is_operator)
+                welcome_renew(app->link, &app->rights);
+}
+
 const admin_verb submgr_verbs[] = {
     {"subscriptions", list_subscriptions},
     {"subscription", show_subscription},
@@ -165,5 +173,6 @@ const admin_verb submgr_verbs[] = {
     {"evict", evict_xapp},
     {"audit", audit_node},
     {"metrics", show_metrics},
+    {"reload", reload},
     {0},
 };

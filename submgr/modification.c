@@ -252,7 +252,7 @@ void modification_on_asked(xapp *app, const bus_modify *asked, asker waiting)
         return;
     const subscription *sub = wish->subscription;
     problem wording;
-    bus_outcome outcome = want_check_spec(&wording, app->manager, &asked->spec);
+    bus_outcome outcome = want_check_spec(&wording, app, &asked->spec);
     if (!text_is(asked->spec.node, sub->node->name) || asked->spec.function != sub->spec.function)
         outcome =
             outcome_of(&wording, BUS_STATUS_INVALID, NULL, "a modification cannot change the node or the function");

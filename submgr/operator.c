@@ -102,7 +102,7 @@ static void create(admin_request *request, submgr *manager, const bus_spec *spec
 {
     problem wording;
     xapp *operators = xapp_of_operators(manager);
-    bus_outcome outcome = want_check_spec(&wording, manager, spec);
+    bus_outcome outcome = want_check_spec(&wording, operators, spec);
     if (HASH_COUNT(operators->wants) >= (size_t)manager->config->xapp.max_subscriptions)
         outcome = outcome_of(&wording, BUS_STATUS_BUSY, NULL,
                              "operators have as many subscriptions as xapp.max_subscriptions allows");

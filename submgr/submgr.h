@@ -44,6 +44,7 @@ struct xapp {
     int64_t id;
     uint8_t session[SESSION_SIZE];
     char name[NAME_SIZE];
+    grant rights;
     bus_link *link; /* NULL while its lease runs */
     int64_t since_us;
     bool is_operator; /* it holds the operators' subscriptions, and has neither link nor lease */
@@ -214,7 +215,7 @@ void obituaries_free(xapp *app);
 void want_restate(want *wish);
 /* The want that an xApp asks to change. NULL if it cannot be changed now, which the xApp has then been told. */
 want *want_to_change(xapp *app, int64_t handle, asker *waiting);
-bus_outcome want_check_spec(problem *wording, submgr *manager, const bus_spec *spec);
+bus_outcome want_check_spec(problem *wording, xapp *app, const bus_spec *spec);
 
 /* ---- subscription.c ---- */
 

@@ -126,8 +126,27 @@ want *want_to_change(xapp *app, int64_t handle, asker *waiting)
     return NULL;
 }
 
-bus_outcome want_check_spec(problem *wording, submgr *manager, const bus_spec *spec)
+/* An INSERT holds up the node's calls, and a POLICY steers it. */
+static right right_for(const bus_spec *spec)
 {
+    ASN_EACH (action, spec->details.ric_action_to_be_setup_list)
+        if (action->ric_action_type != E2AP_RIC_ACTION_TYPE_REPORT)
+            return MAY_CONTROL;
+    return MAY_SUBSCRIBE;
+}
+
+static bool is_covered(const xapp *app, const bus_spec *spec)
+{
+    return grant_covers(&app->rights, MAY_SUBSCRIBE, spec->node, spec->function) &&
+           grant_covers(&app->rights, right_for(spec), spec->node, spec->function);
+}
+
+bus_outcome want_check_spec(problem *wording, xapp *app, const bus_spec *spec)
+{
+    submgr *manager = app->manager;
+    if (!grant_permits(&app->rights, app->name, MAY_SUBSCRIBE, spec->node, spec->function, wording) ||
+        !grant_permits(&app->rights, app->name, right_for(spec), spec->node, spec->function, wording))
+        return (bus_outcome){.status = BUS_STATUS_REFUSED, .text = text_of(wording->text)};
     if (!text_is_name(spec->node))
         return outcome_of(wording, BUS_STATUS_UNKNOWN_NODE, NULL, "there is no node %.*s", TEXT_ARGS(spec->node));
     size_t size = encode_value(&bus_spec_type, spec, &manager->scratch).size;
@@ -171,7 +190,7 @@ static void remove_predecessors(const want *wish)
 static want *admit(xapp *app, const bus_want *stated)
 {
     problem wording;
-    bus_outcome outcome = want_check_spec(&wording, app->manager, &stated->spec);
+    bus_outcome outcome = want_check_spec(&wording, app, &stated->spec);
     if (HASH_COUNT(app->wants) >= (size_t)app->manager->config->xapp.max_subscriptions)
         outcome = outcome_of(&wording, BUS_STATUS_BUSY, NULL,
                              "%s has as many subscriptions as xapp.max_subscriptions allows", app->name);
@@ -197,7 +216,8 @@ void want_on_stated(xapp *app, const bus_want *stated)
     want *wish = want_find(app, stated->handle);
     /* Once it has been stated on this link, a difference means that our word of a change is on its way. */
     bool is_news = !wish || !wish->restated;
-    if (is_news && wish && !asn_equal(&bus_spec_type, &wish->subscription->spec, &stated->spec)) {
+    if (is_news && wish &&
+        (!asn_equal(&bus_spec_type, &wish->subscription->spec, &stated->spec) || !is_covered(app, &stated->spec))) {
         want_remove(wish, NULL);
         wish = NULL;
     }

@@ -81,6 +81,7 @@ xapp *xapp_add(submgr *manager, int64_t id, asn_octets session, asn_text name)
                   .is_operator = memcmp(session.data, operators_session, SESSION_SIZE) == 0};
     memcpy(app->session, session.data, SESSION_SIZE);
     TEXT_COPY(app->name, name);
+    app->rights.is_unlimited = app->is_operator;
     HASH_ADD(hh, manager->xapps, session, SESSION_SIZE, app);
     if (!app->is_operator)
         start_lease(app);
@@ -113,17 +114,24 @@ void xapp_evict(xapp *app)
 static void greet(submgr *manager, bus_link *link, const bus_hello *hello)
 {
     xapp *app = find(manager, hello->session.data);
+    newcomer welcomed;
     if (!welcome_xapp(link, hello,
                       HASH_COUNT(manager->xapps) - (app != NULL) - (find(manager, operators_session) != NULL),
-                      manager->config))
+                      manager->config, &welcomed))
         return;
+    /* Under another rule it is another xApp, and states its wants afresh. */
+    if (app && strcmp(app->name, welcomed.name) != 0) {
+        release(app, "it has another name now");
+        app = NULL;
+    }
     if (!app) {
-        app = xapp_add(manager, ++manager->last_xapp_id, hello->session, hello->name);
+        app = xapp_add(manager, ++manager->last_xapp_id, hello->session, text_of(welcomed.name));
         store_xapp(app);
     }
     ANNOUNCE(LOG_INFO, "xapp.connected", app->name, "xApp is connected");
     drop_link(app, "replaced by a newer link");
     app->link = link;
+    app->rights = welcomed.rights;
     app->since_us = unix_microseconds();
     link_set_owner(link, app);
     timer_stop(manager->clock, &app->lease);
@@ -190,4 +198,4 @@ static void on_down(bus_link *link, const char *reason, void *user)
     start_lease(app);
 }
 
-const link_events xapp_events = {.on_message = on_message, .on_down = on_down};
+const link_events xapp_events = {.on_message = on_message, .on_down = on_down, .distrusts_strangers = true};

@@ -23,7 +23,9 @@ static void on_up(bus_link *link, void *user)
     daemon->opened = link;
     if (!app->closing)
         link_send(link, &(bus_message){.choice = BUS_MESSAGE_HELLO,
-                                       .hello = {{app->session, SESSION_SIZE}, text_of(app->name)}});
+                                       .hello = {{app->session, SESSION_SIZE},
+                                                 text_of(app->name),
+                                                 {(const uint8_t *)app->token, strlen(app->token)}}});
 }
 
 static void on_welcome(connection *daemon, const bus_welcome *welcome)

@@ -45,6 +45,7 @@ typedef struct {
 struct lyric_xapp {
     char name[NAME_SIZE];
     char dir[PATH_MAX];
+    char token[LONGEST_TOKEN + 1];
     uint8_t session[SESSION_SIZE];
     bus *hub;
     connection daemons[DAEMON_COUNT];

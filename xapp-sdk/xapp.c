@@ -32,8 +32,10 @@ static lyric_status await_daemons(lyric_xapp *app)
     for (daemon_id id = 0; id < DAEMON_COUNT; id++) {
         running[id] = access(path_in_run(app->dir, daemon_name(id), SOCKET_FOR_XAPPS, path), W_OK) == 0;
         if (!running[id] && errno == EACCES)
-            return xapp_fail(LYRIC_REFUSED, "the RIC in %s belongs to another user; run the xApp as that user",
-                             app->dir);
+            return xapp_fail(
+                LYRIC_REFUSED,
+                "the RIC in %s belongs to another user; run the xApp as that user, or as a member of its access.group",
+                app->dir);
     }
     lyric_status status = run_until(app, has_settled, running, OPEN_WAIT_MS);
     for (daemon_id id = 0; id < DAEMON_COUNT; id++)
@@ -48,6 +50,9 @@ static lyric_status start(lyric_xapp *app, const char *name, const lyric_options
     TEXT_COPY(app->name, text_of(name));
     if (!path_of_ric(options ? options->dir : NULL, app->dir, &why))
         return xapp_fail(LYRIC_INVALID, "%s", why.text);
+    const char *token = options && options->token ? options->token : getenv("LYRIC_TOKEN");
+    if (token && snprintf(app->token, sizeof app->token, "%s", token) >= (int)sizeof app->token)
+        return xapp_fail(LYRIC_INVALID, "a token has at most %d characters", LONGEST_TOKEN);
     if (getentropy(app->session, SESSION_SIZE) != 0 || !run_open(app) || !connections_open(app))
         return xapp_fail(LYRIC_NO_MEMORY, "cannot start the xApp: %s", strerror(errno));
     return await_daemons(app);

@@ -14,6 +14,7 @@
 static const uint8_t greeting[8] = {'L', 'Y', 'R', 'I', 'C', 0, 0, 1};
 
 enum { LENGTH_SIZE = 4, READ_SIZE = 64 * KIB, LARGEST_KEPT_BUFFER = 256 * KIB };
+enum { STRANGER_MAX_MESSAGE = 4 * KIB, STRANGER_PATIENCE_MS = 10000 };
 
 struct bus_link {
     bus *hub;
@@ -27,6 +28,7 @@ struct bus_link {
 
     asn_buffer input;
     bool greeted;
+    timer stranger_deadline; /* runs while the link is distrusted */
 
     /* Messages gather in `queue`, pass to `flushed`, and go into `flight` as soon as that is free, on whichever thread.
      */
@@ -43,9 +45,24 @@ struct bus_link {
     bus_link *prev_unflushed, *next_unflushed; /* prev_unflushed is set while it is listed */
 };
 
+static void on_stranger_overdue(timer *deadline)
+{
+    link_close(CONTAINER_OF(deadline, bus_link, stranger_deadline), "the peer has not been let in");
+}
+
 void link_set_owner(bus_link *link, void *owner)
 {
     link->owner = owner;
+    if (owner)
+        timer_stop(link->hub->clock, &link->stranger_deadline);
+    else if (link->events->distrusts_strangers)
+        timer_start(link->hub->clock, &link->stranger_deadline, STRANGER_PATIENCE_MS, on_stranger_overdue);
+}
+
+uid_t link_peer_user(const bus_link *link)
+{
+    uint64_t user;
+    return nng_stream_get_uint64(link->stream, NNG_OPT_IPC_PEER_UID, &user) ? (uid_t)-1 : (uid_t)user;
 }
 
 void *link_owner(const bus_link *link)
@@ -251,7 +268,7 @@ static size_t consume(bus_link *link, const uint8_t *data, size_t size)
         return 0;
     memcpy(&length, data, LENGTH_SIZE);
     length = be32toh(length);
-    if (length > LINK_MAX_MESSAGE)
+    if (length > (timer_running(&link->stranger_deadline) ? STRANGER_MAX_MESSAGE : LINK_MAX_MESSAGE))
         link_close(link, "the peer sent a message beyond the size limit");
     if (link->closing || size - LENGTH_SIZE < length)
         return 0;
@@ -293,6 +310,7 @@ void link_free(bus_link *link)
     completion_cancel(&link->write_failed);
     completion_cancel(&link->closed);
     forget_flush(link);
+    timer_stop(link->hub->clock, &link->stranger_deadline);
     DL_DELETE(link->hub->links, link);
     asn_buffer_free(&link->input);
     asn_buffer_free(&link->queue);
@@ -339,6 +357,7 @@ bool link_start(bus *hub, nng_stream *stream, endpoint *origin, const link_event
         link_free(link);
         return false;
     }
+    link_set_owner(link, NULL);
     want_flush(link);
     read_more(link);
     if (events->on_up)

@@ -7,6 +7,8 @@
  */
 #pragma once
 
+#include <sys/types.h>
+
 #include "asn1/buffer.h"
 #include "common/base.h"
 #include "schema/bus.h"
@@ -22,6 +24,8 @@ typedef struct {
     void (*on_room)(bus_link *link, void *user);
     /* Follows every on_up, once. The link is gone when it returns. */
     void (*on_down)(bus_link *link, const char *reason, void *user);
+    /* Until it has an owner, a link may last 10 s and bring messages of 4 KiB. */
+    bool distrusts_strangers;
 } link_events;
 
 enum {
@@ -43,6 +47,9 @@ void link_set_limit(bus_link *link, size_t bytes);
 /* Drops what is queued. Nothing more is received. `reason` must be a literal. */
 void link_close(bus_link *link, const char *reason);
 bool link_is_closing(const bus_link *link);
+
+/* As the kernel vouches for it, or -1. */
+uid_t link_peer_user(const bus_link *link);
 
 void link_set_owner(bus_link *link, void *owner);
 void *link_owner(const bus_link *link);

@@ -54,7 +54,7 @@ lyric_status data_list(call *self)
 
 static void on_change(lyric_data_event event, const lyric_entry *entry, void *user)
 {
-    static const char *const kinds[] = {"snapshot", "current", "put", "deleted"};
+    static const char *const kinds[] = {"snapshot", "current", "put", "deleted", "refused"};
     print_line(user, "event", json_pack("{ss so}", "kind", kinds[event], "entry", entry_of(entry)));
     run_inner_command(user);
 }

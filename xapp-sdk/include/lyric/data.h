@@ -63,7 +63,8 @@ typedef enum lyric_data_event {
     LYRIC_DATA_SNAPSHOT, /* forget what you knew: every key follows as LYRIC_DATA_PUT. `entry` is NULL */
     LYRIC_DATA_CURRENT,  /* that was all of them; changes follow, in order. `entry` is NULL */
     LYRIC_DATA_PUT,
-    LYRIC_DATA_DELETED
+    LYRIC_DATA_DELETED,
+    LYRIC_DATA_REFUSED /* the RIC's access rules do not let the xApp read the space, for now. `entry` is NULL */
 } lyric_data_event;
 
 typedef void lyric_data_fn(lyric_data_event event, const lyric_entry *entry, void *user);

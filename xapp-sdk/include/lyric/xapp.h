@@ -65,8 +65,9 @@ typedef struct lyric_bytes {
 /* ---- Life cycle ---- */
 
 typedef struct lyric_options {
-    const char *dir; /* the RIC's directory; by default $LYRIC_DIR, else that of a plain `lyric up` */
-    uint64_t reserved[15];
+    const char *dir;   /* the RIC's directory; by default $LYRIC_DIR, else that of a plain `lyric up` */
+    const char *token; /* from the xApp's section of the RIC's access.file; by default $LYRIC_TOKEN */
+    uint64_t reserved[14];
 } lyric_options;
 
 /*
