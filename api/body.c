@@ -25,22 +25,26 @@ static bool is_blank(const char *text, size_t size)
     return !size;
 }
 
+asn_text without_byte_order_mark(asn_text text)
+{
+    static const char mark[] = "\xEF\xBB\xBF";
+    size_t size = strlen(mark);
+    return text.size >= size && memcmp(text.data, mark, size) == 0 ? (asn_text){text.data + size, text.size - size}
+                                                                   : text;
+}
+
 json_t *body_read(const asn_buffer *body, problem *why)
 {
-    static const char byte_order_mark[] = "\xEF\xBB\xBF";
-    const char *text = (const char *)body->data;
-    size_t size = body->size;
-    if (size >= strlen(byte_order_mark) && memcmp(text, byte_order_mark, strlen(byte_order_mark)) == 0) {
-        text += strlen(byte_order_mark);
-        size -= strlen(byte_order_mark);
-    }
-    if (is_blank(text, size))
+    asn_text text = without_byte_order_mark((asn_text){(const char *)body->data, body->size});
+    if (is_blank(text.data, text.size))
         return must(json_object());
 
     json_error_t error;
-    json_t *value = json_loadb(text, size, JSON_REJECT_DUPLICATES | JSON_DECODE_ANY, &error);
+    json_t *value = json_loadb(text.data, text.size, JSON_REJECT_DUPLICATES | JSON_DECODE_ANY, &error);
     if (value ? !nests_within(value, MAX_DEPTH) : json_error_code(&error) == json_error_stack_overflow)
         fail(why, "the body nests deeper than %d levels", MAX_DEPTH);
+    else if (!value && memchr(text.data, '\0', text.size))
+        fail(why, "the body is not valid JSON: it is not UTF-8 text (UTF-16, perhaps); send it as UTF-8");
     else if (!value)
         fail(why, "the body is not valid JSON: line %d, column %d: %s", error.line, error.column, error.text);
     else if (!json_is_object(value))

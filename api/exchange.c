@@ -7,6 +7,16 @@
 #include "common/log.h"
 #include "common/memory.h"
 #include "common/text.h"
+#include "common/view.h"
+
+void answer_response(exchange *request, unsigned status, struct MHD_Response *response, const header *extra)
+{
+    MHD_add_response_header(response, MHD_HTTP_HEADER_CACHE_CONTROL, "no-store");
+    MHD_add_response_header(response, MHD_HTTP_HEADER_X_CONTENT_TYPE_OPTIONS, "nosniff");
+    for (; extra && extra->name; extra++)
+        MHD_add_response_header(response, extra->name, extra->value);
+    server_respond(request, status, response);
+}
 
 void answer_bytes(exchange *request, unsigned status, const char *type, asn_text body, const header *extra)
 {
@@ -14,11 +24,7 @@ void answer_bytes(exchange *request, unsigned status, const char *type, asn_text
         must(MHD_create_response_from_buffer(body.size, (void *)body.data, MHD_RESPMEM_MUST_COPY));
     if (type)
         MHD_add_response_header(response, MHD_HTTP_HEADER_CONTENT_TYPE, type);
-    MHD_add_response_header(response, MHD_HTTP_HEADER_CACHE_CONTROL, "no-store");
-    MHD_add_response_header(response, MHD_HTTP_HEADER_X_CONTENT_TYPE_OPTIONS, "nosniff");
-    for (; extra && extra->name; extra++)
-        MHD_add_response_header(response, extra->name, extra->value);
-    server_respond(request, status, response);
+    answer_response(request, status, response, extra);
 }
 
 static void answer(exchange *request, unsigned status, const char *type, const json_t *body, const header *extra)
@@ -35,14 +41,41 @@ void answer_json(exchange *request, unsigned status, const json_t *body, const h
     answer(request, status, "application/json", body, extra);
 }
 
+void log_refusal(const exchange *request, unsigned status, const char *reason)
+{
+    const char *subject = request->route && *request->target ? request->target : NULL;
+    char what[400];
+    snprintf(what, sizeof what, "%.16s %.200s from %s%s%s", request->method, request->path, request->client,
+             request->caller ? " as " : "", request->caller ?: "");
+    /* Two places, so that a flood of bad requests cannot use up the budget of those that were denied. */
+    if (status == MHD_HTTP_UNAUTHORIZED || status == MHD_HTTP_FORBIDDEN)
+        log_warning(subject, "denied %s with %u: %s", what, status, reason);
+    else
+        log_info(subject, "refused %s with %u: %s", what, status, reason);
+}
+
 void answer_problem(exchange *request, unsigned status, json_t *members, const header *extra)
 {
     json_t *body = must(json_pack("{ss si}", "title", MHD_get_reason_phrase_for(status), "status", (int)status));
     json_object_update_missing(body, members);
-    const char *detail = json_string_value(json_object_get(body, "detail"));
-    log_debug(NULL, "answered %u: %s", status, detail ? detail : "");
+    log_refusal(request, status, view_string_at(body, "detail"));
     answer(request, status, "application/problem+json", body, extra);
     json_decref(body);
+}
+
+void answer_as_told(exchange *request, unsigned status, json_t *body)
+{
+    if (status >= MHD_HTTP_BAD_REQUEST)
+        answer_problem(request, status, body, NULL);
+    else
+        answer_json(request, status, body, NULL);
+}
+
+void refuse_with(exchange *request, unsigned status, const header *extra, const char *detail)
+{
+    json_t *members = must(json_pack("{so}", "detail", view_text(text_of(detail))));
+    answer_problem(request, status, members, extra);
+    json_decref(members);
 }
 
 void refuse(exchange *request, unsigned status, const char *format, ...)
@@ -52,7 +85,10 @@ void refuse(exchange *request, unsigned status, const char *format, ...)
     va_start(arguments, format);
     vsnprintf(why.text, sizeof why.text, format, arguments);
     va_end(arguments);
-    json_t *members = must(json_pack("{ss}", "detail", TEXT_COPY(why.text, text_of(why.text))));
-    answer_problem(request, status, members, NULL);
-    json_decref(members);
+    refuse_with(request, status, NULL, why.text);
+}
+
+void ask_for(exchange *request, const admin_question *question, admin_answer_fn *done)
+{
+    admin_ask(&request->process->loop, request->process->config.dir, question, done, request);
 }

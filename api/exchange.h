@@ -24,6 +24,14 @@ typedef struct exchange {
     asn_buffer body;
     bool suspended;
     struct exchange *prev, *next;
+
+    const char *method; /* lent like the path */
+    char client[INET6_ADDRSTRLEN];
+    const char *caller; /* the name of its token, or NULL */
+    uint64_t started_us;
+    size_t uploaded;
+    json_t *kept; /* for a handler's use between two questions; released with the exchange */
+    struct exchange *next_for_xapp;
 } exchange;
 
 /* A handler answers exactly once, now or from a later callback, and must not touch the exchange afterwards. */
@@ -39,6 +47,17 @@ typedef struct {
 void answer_bytes(exchange *request, unsigned status, const char *type, asn_text body, const header *extra);
 void answer_json(exchange *request, unsigned status, const json_t *body, const header *extra);
 
+/* Takes `response`. */
+void answer_response(exchange *request, unsigned status, struct MHD_Response *response, const header *extra);
+/* A daemon's answer: JSON, or from status 400 on a problem. */
+void answer_as_told(exchange *request, unsigned status, json_t *body);
+
 /* RFC 9457. `members` has "detail", and whatever else there is to say. */
 void answer_problem(exchange *request, unsigned status, json_t *members, const header *extra);
 void refuse(exchange *request, unsigned status, const char *format, ...) PRINTF_LIKE(3, 4);
+/* The same with headers. */
+void refuse_with(exchange *request, unsigned status, const header *extra, const char *detail);
+
+void log_refusal(const exchange *request, unsigned status, const char *reason);
+/* admin_ask, with the exchange as its `user`. */
+void ask_for(exchange *request, const admin_question *question, admin_answer_fn *done);

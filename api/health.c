@@ -1,79 +1,56 @@
-/* Asks every daemon at once whether it serves. */
-#include <stdlib.h>
+/* A daemon is healthy if it answers, and ready if it also has the links that its work needs. */
 #include <string.h>
 
 #include "api/routes.h"
+#include "api/survey.h"
 #include "common/memory.h"
 
-enum { HEALTH_TIMEOUT_MS = 2000 };
-
-static const char *const daemons[] = {"e2term", "e2mgr", "submgr", "db"};
-
-typedef struct survey survey;
-
-typedef struct {
-    survey *whole;
-    bool up;
-    json_t *body;
-} finding;
-
-struct survey {
-    loop_work work;
-    exchange *request;
-    size_t awaited;
-    finding findings[COUNT_OF(daemons)];
-};
-
-static void conclude(const survey *whole)
+static json_t *view_finding(bool is_ok, json_t *body)
 {
-    char down[128] = "";
+    json_t *entry = must(json_pack("{ss}", "status", is_ok ? "ok" : "down"));
+    json_object_update_missing(entry, body);
+    return entry;
+}
+
+static void conclude(exchange *request, const finding *findings)
+{
+    const char *heading = strcmp(request->route->verb, "ready") == 0 ? "not ready: " : "down: ";
+    problem down = {""};
     json_t *each = must(json_object());
-    for (size_t i = 0; i < COUNT_OF(daemons); i++) {
-        const finding *found = &whole->findings[i];
-        json_t *entry = must(json_pack("{ss}", "status", found->up ? "ok" : "down"));
-        json_object_update_missing(entry, found->body);
-        json_object_set_new(each, daemons[i], entry);
-        size_t used = strlen(down);
-        if (!found->up)
-            snprintf(down + used, sizeof down - used, "%s%s", used ? ", " : "down: ", daemons[i]);
+    for (const finding *found = findings; found < findings + OTHER_DAEMONS; found++) {
+        json_object_set_new(each, found->daemon, view_finding(found->is_ok, found->body));
+        if (!found->is_ok)
+            fail(&down, "%s%s%s", down.text, *down.text ? ", " : heading, found->daemon);
     }
-    json_t *body = must(json_pack("{ss so}", *down ? "detail" : "status", *down ? down : "ok", "daemons", each));
-    if (*down)
-        answer_problem(whole->request, MHD_HTTP_SERVICE_UNAVAILABLE, body, NULL);
-    else
-        answer_json(whole->request, MHD_HTTP_OK, body, NULL);
+    json_t *body =
+        must(json_pack("{ss so}", *down.text ? "detail" : "status", *down.text ? down.text : "ok", "daemons", each));
+    answer_as_told(request, *down.text ? MHD_HTTP_SERVICE_UNAVAILABLE : MHD_HTTP_OK, body);
     json_decref(body);
 }
 
-static void release(loop_work *work)
+static void on_one(unsigned status, json_t *body, void *user)
 {
-    survey *whole = CONTAINER_OF(work, survey, work);
-    for (size_t i = 0; i < COUNT_OF(daemons); i++)
-        json_decref(whole->findings[i].body);
-    free(whole);
-}
-
-static void on_answer(unsigned status, json_t *body, void *user)
-{
-    finding *found = user;
-    survey *whole = found->whole;
-    found->up = status == ADMIN_OK;
-    found->body = json_incref(body);
-    if (--whole->awaited)
-        return;
-    loop_end_work(&whole->request->process->loop, &whole->work);
-    conclude(whole);
-    release(&whole->work);
+    json_t *entry = view_finding(status == ADMIN_OK, body);
+    answer_as_told(user, status, entry);
+    json_decref(entry);
 }
 
 void report_health(exchange *request)
 {
-    survey *whole = NEW(survey);
-    *whole = (survey){.request = request, .awaited = COUNT_OF(daemons)};
-    loop_begin_work(&request->process->loop, &whole->work, release);
-    for (size_t i = 0; i < COUNT_OF(daemons); i++) {
-        admin_question question = {.daemon = daemons[i], .verb = "health", .timeout_ms = HEALTH_TIMEOUT_MS};
-        whole->findings[i].whole = whole;
-        admin_ask(&request->process->loop, request->process->config.dir, &question, on_answer, &whole->findings[i]);
+    const char *name = request->target;
+    bool is_known = strcmp(name, request->process->name) == 0;
+    for (size_t i = 0; i < OTHER_DAEMONS; i++)
+        is_known |= strcmp(name, other_daemons[i]) == 0;
+    admin_question question = {.daemon = name, .verb = request->route->verb, .timeout_ms = SURVEY_TIMEOUT_MS};
+    if (!*name) {
+        survey_daemons(request, question.verb, conclude);
+    } else if (!is_known) {
+        refuse(request, MHD_HTTP_NOT_FOUND, "there is no daemon %s; they are e2term, e2mgr, submgr, db and api", name);
+    } else if (strcmp(name, request->process->name) != 0) {
+        ask_for(request, &question, on_one);
+    } else {
+        json_t *own = admin_health(request->process);
+        on_one(ADMIN_OK, own, request);
+        json_decref(own);
     }
 }

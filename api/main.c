@@ -1,4 +1,5 @@
 #include "api/server.h"
+#include "api/xapp.h"
 
 int main(int argc, char **argv)
 {
@@ -10,6 +11,7 @@ int main(int argc, char **argv)
     daemon_ready();
     int code = loop_run(&process.loop);
     server_close();
+    xapp_close();
     daemon_close(&process);
     return code;
 }

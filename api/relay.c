@@ -9,7 +9,7 @@
 /* Beyond the procedure's timer, so that the daemon is the one to tell of a silent node. */
 enum { GRACE_MS = 5000 };
 
-static void ask(exchange *request, admin_answer_fn *done)
+void relay_ask(exchange *request, admin_answer_fn *done)
 {
     size_t offset = request->route->timer;
     const int64_t *timer_ms = (const void *)((const char *)&request->process->config + offset);
@@ -18,20 +18,25 @@ static void ask(exchange *request, admin_answer_fn *done)
                                .target = request->target,
                                .arguments = request->arguments,
                                .timeout_ms = offset ? (unsigned)*timer_ms + GRACE_MS : 0};
-    admin_ask(&request->process->loop, request->process->config.dir, &question, done, request);
+    ask_for(request, &question, done);
 }
 
 static void on_object(unsigned status, json_t *body, void *user)
 {
-    if (status >= ADMIN_BAD_REQUEST)
-        answer_problem(user, status, body, NULL);
-    else
-        answer_json(user, status, body, NULL);
+    exchange *request = user;
+    const json_t *id = json_object_get(body, "id");
+    char location[TARGET_SIZE];
+    if (status == ADMIN_CREATED && json_is_integer(id)) {
+        snprintf(location, sizeof location, "%s/%lld", request->route->path, (long long)json_integer_value(id));
+        answer_json(request, status, body, HEADER(MHD_HTTP_HEADER_LOCATION, location));
+    } else {
+        answer_as_told(request, status, body);
+    }
 }
 
 void relay_object(exchange *request)
 {
-    ask(request, on_object);
+    relay_ask(request, on_object);
 }
 
 static void write_escaped(const char *text, FILE *out)
@@ -83,5 +88,5 @@ static void on_page(unsigned status, json_t *body, void *user)
 
 void relay_list(exchange *request)
 {
-    ask(request, on_page);
+    relay_ask(request, on_page);
 }

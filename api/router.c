@@ -1,11 +1,12 @@
 #include "api/router.h"
 
 #include "api/body.h"
+#include "api/guard.h"
 #include "api/routes.h"
 #include "common/memory.h"
 #include "common/text.h"
 
-enum { ARGUMENT_SIZE = 256 };
+enum { ARGUMENT_SIZE = 2048 };
 
 /* One trailing slash makes no difference. */
 static bool path_matches(const char *pattern, exchange *request)
@@ -29,14 +30,9 @@ static bool path_matches(const char *pattern, exchange *request)
     return !*path || strcmp(path, "/") == 0;
 }
 
-static bool is_get(const route *row)
-{
-    return strcmp(row->method, MHD_HTTP_METHOD_GET) == 0;
-}
-
 static bool method_matches(const route *row, const char *method)
 {
-    return strcmp(row->method, method) == 0 || (is_get(row) && strcmp(method, MHD_HTTP_METHOD_HEAD) == 0);
+    return strcmp(row->method, method) == 0 || (route_only_reads(row) && strcmp(method, MHD_HTTP_METHOD_HEAD) == 0);
 }
 
 static const parameter *find_parameter(const route *row, suggestion *search)
@@ -77,8 +73,10 @@ static enum MHD_Result take_argument(void *user, enum MHD_ValueKind kind, const 
 static void run_route(exchange *request, const route *row)
 {
     request->route = row;
+    if (!guard_admits(request))
+        return;
     problem why;
-    request->arguments = is_get(row) ? must(json_object()) : body_read(&request->body, &why);
+    request->arguments = route_only_reads(row) ? must(json_object()) : body_read(&request->body, &why);
     if (!request->arguments) {
         refuse(request, MHD_HTTP_BAD_REQUEST, "%s", why.text);
         return;
@@ -101,14 +99,16 @@ void router_dispatch(exchange *request, const char *method)
         } else {
             size_t used = strlen(allowed);
             snprintf(allowed + used, sizeof allowed - used, "%s%s%s", used ? ", " : "", row->method,
-                     is_get(row) ? ", HEAD" : "");
+                     route_only_reads(row) ? ", HEAD" : "");
         }
     }
+    if (!guard_admits(request))
+        return;
     if (!*allowed) {
         refuse(request, MHD_HTTP_NOT_FOUND, "there is nothing at %.200s%s", request->path, suggestion_hint(&search));
         return;
     }
-    json_t *members = must(json_pack("{ss+}", "detail", "this path takes only ", allowed));
-    answer_problem(request, MHD_HTTP_METHOD_NOT_ALLOWED, members, HEADER(MHD_HTTP_HEADER_ALLOW, allowed));
-    json_decref(members);
+    problem why;
+    fail(&why, "this path takes only %s", allowed);
+    refuse_with(request, MHD_HTTP_METHOD_NOT_ALLOWED, HEADER(MHD_HTTP_HEADER_ALLOW, allowed), why.text);
 }

@@ -25,9 +25,21 @@ extern const route rest_routes[], a1_routes[], dashboard_routes[];
 const route *route_after(const route *row);
 #define EACH_ROUTE(row) for (const route *row = route_after(NULL); row; row = route_after(row))
 
+bool route_only_reads(const route *row);
+/* Whether it is served with no token: the dashboard's files, health and readiness. */
+bool route_is_public(const route *row);
+
+/* Asks what the route's row says, with the exchange as `user`. */
+void relay_ask(exchange *request, admin_answer_fn *done);
 /* Passes on the daemon's answer. */
 void relay_object(exchange *request);
 /* The same for a page of a list: an array, and a Link header if there is more. */
 void relay_list(exchange *request);
 
-void report_health(exchange *request);
+handler_fn report_health, report_metrics;
+handler_fn show_node, show_subscription, show_xapp;
+handler_fn send_control, send_query;
+handler_fn stream_events, stream_indications, stream_kpm;
+
+/* Before the API's xApp is closed. */
+void kpm_streams_end(const char *reason);

@@ -7,5 +7,8 @@
 bool server_open(daemon_process *process, problem *why);
 void server_close(void);
 
+/* For a connection that a stream has suspended. */
+void server_resume(const exchange *request);
+
 /* Takes `response`. */
 void server_respond(exchange *request, unsigned status, struct MHD_Response *response);

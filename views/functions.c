@@ -6,19 +6,15 @@
 #include "asn1/hex.h"
 #include "common/memory.h"
 #include "common/text.h"
-
-static const char *string_at(const json_t *object, const char *key)
-{
-    return json_string_value(json_object_get(object, key)) ?: "";
-}
+#include "common/view.h"
 
 /* The definition lives in `bytes`. */
 static const char *read_function(const json_t *given, asn_buffer *bytes, lyric_function *function)
 {
     asn_error error;
-    const char *hex = string_at(given, "definition");
+    const char *hex = view_string_at(given, "definition");
     asn_hex_read(hex, strlen(hex), bytes, &error);
-    *function = (lyric_function){.oid = string_at(given, "oid"), .definition = {bytes->data, bytes->size}};
+    *function = (lyric_function){.oid = view_string_at(given, "oid"), .definition = {bytes->data, bytes->size}};
     lyric_node alone = {.functions = function, .function_count = 1};
     if (lyric_kpm_find(&alone))
         return "kpm";
