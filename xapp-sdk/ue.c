@@ -23,7 +23,7 @@ const lyric_function *model_function(const lyric_node *node, const char *oid_pat
             return function;
         /* E2AP v01 has no OID, and some nodes put a name there. Every definition starts with the short name. */
         size_t start = function->definition.size < 2 * size ? function->definition.size : 2 * size;
-        if (!named && start && strncmp(function->oid, O_RAN_OID, strlen(O_RAN_OID)) &&
+        if (!named && start && strncmp(function->oid, O_RAN_OID, strlen(O_RAN_OID)) != 0 &&
             memmem(function->definition.data, start, short_name, size))
             named = function;
     }

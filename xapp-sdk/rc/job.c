@@ -49,7 +49,7 @@ static PRINTF_LIKE(2, 3) void append(char list[LIST_SIZE], const char *format, .
     va_list arguments;
     va_start(arguments, format);
     if (vsnprintf(list + size, LIST_SIZE - size, format, arguments) >= (int)(LIST_SIZE - size))
-        strcpy(list + LIST_SIZE - sizeof "...", "...");
+        memcpy(list + LIST_SIZE - sizeof "...", "...", sizeof "...");
     va_end(arguments);
 }
 

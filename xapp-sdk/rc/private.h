@@ -62,7 +62,7 @@ typedef struct {
 } rc_job;
 
 /* The job is to be closed even after a failure. rc_job_open_for needs no RIC. */
-lyric_status rc_job_open(rc_job *job, lyric_xapp *app, const char *node, bool unchecked);
+lyric_status rc_job_open(rc_job *job, lyric_xapp *app, const char *name, bool unchecked);
 lyric_status rc_job_open_for(rc_job *job, const lyric_node *node, bool unchecked);
 #define RC_JOB_OPEN(job, app, given)                                                                                   \
     ((given) ? rc_job_open(job, app, (given)->node, (given)->unchecked) : rc_job_open(job, app, NULL, false))

@@ -339,7 +339,7 @@ TEST(every_vector_of_every_version_is_read)
         {
             for (lyric_rc_payload payload = 0; payload < COUNT_OF(types); payload++)
                 messages[payload] += !strcmp(field(vector, "type"), types[payload]) && check_message(payload, vector);
-            if (strcmp(field(vector, "type"), "E2SM-RC-RANFunctionDefinition"))
+            if (strcmp(field(vector, "type"), "E2SM-RC-RANFunctionDefinition") != 0)
                 continue;
             lyric_rc_function *read;
             assert_int_equal(lyric_rc_function_read(hex(field(vector, "hex")), &read), LYRIC_OK);
