@@ -110,6 +110,17 @@ int pid_file_claim(const char *dir, const char *owner, problem *why)
     return -1;
 }
 
+bool pid_file_is_held(const char *dir, const char *owner)
+{
+    char path[PATH_MAX];
+    int descriptor = open(path_in_run(dir, owner, "pid", path), O_RDONLY | O_CLOEXEC);
+    if (descriptor < 0)
+        return false;
+    bool is_held = flock(descriptor, LOCK_SH | LOCK_NB) != 0;
+    close(descriptor);
+    return is_held;
+}
+
 void pid_file_release(const char *dir, const char *owner, int descriptor)
 {
     char path[PATH_MAX];

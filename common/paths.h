@@ -19,6 +19,7 @@ bool path_share(const char *dir, const char *socket, const char *group, problem 
 
 /* Writes and locks DIR/run/OWNER.pid, so that one OWNER runs per directory. Returns the descriptor to keep, or -1. */
 int pid_file_claim(const char *dir, const char *owner, problem *why);
+bool pid_file_is_held(const char *dir, const char *owner);
 void pid_file_release(const char *dir, const char *owner, int descriptor);
 
 /* Each daemon has a socket per kind of peer, and takes on it only what that kind may send. */

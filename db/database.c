@@ -1,13 +1,15 @@
 #include "db/database.h"
 
-#include <limits.h>
+#include <errno.h>
 #include <stdio.h>
+#include <unistd.h>
 
 #include "asn1/per.h"
 #include "common/containers.h"
 #include "common/log.h"
+#include "db/files.h"
 
-enum { APPLICATION_ID = 0x4C595243 /* "LYRC" */, BUSY_WAIT_MS = 2000 };
+enum { BUSY_WAIT_MS = 2000 };
 
 typedef struct {
     const char *sql;
@@ -28,7 +30,9 @@ static bool explain(const database *db, const char *doing, problem *why)
     switch (sqlite3_errcode(db->handle)) {
     case SQLITE_CORRUPT:
     case SQLITE_NOTADB:
-        way_out = "; restore it from a backup, or move it aside to start empty";
+        return fail(why, "%.300s is damaged (%s); " DB_DAMAGE_ADVICE, db->path, sqlite3_errmsg(db->handle));
+    case SQLITE_BUSY:
+        way_out = "; close the other program that has it open";
         break;
     case SQLITE_FULL:
     case SQLITE_IOERR:
@@ -47,7 +51,7 @@ static bool explain(const database *db, const char *doing, problem *why)
 static _Noreturn void give_up(const database *db)
 {
     problem why;
-    explain(db, sqlite3_errcode(db->handle) == SQLITE_CORRUPT ? "read" : "write", &why);
+    explain(db, "write", &why);
     log_error(NULL, "%s", why.text);
     _Exit(EXIT_FAILURE);
 }
@@ -66,7 +70,7 @@ bool db_read(database *db, const char *sql, db_row_fn *take, void *user, problem
     while ((step = sqlite3_step(rows)) == SQLITE_ROW && take(rows, user))
         continue;
     if (step == SQLITE_ROW)
-        fail(why, "%.300s is damaged (%s); restore it from a backup, or move it aside to start empty", db->path, sql);
+        fail(why, "%.300s is damaged (%s); " DB_DAMAGE_ADVICE, db->path, sql);
     else if (step != SQLITE_DONE)
         explain(db, "read", why);
     sqlite3_finalize(rows);
@@ -89,19 +93,11 @@ static bool take_verdict(sqlite3_stmt *row, void *unused)
 /* Only reads. */
 static bool inspect(database *db, size_t newest, int64_t *format, problem *why)
 {
-    int64_t application = 0;
-    int64_t tables = 0;
-    if (!db_read(db, "PRAGMA user_version", take_number, format, why) ||
-        !db_read(db, "PRAGMA application_id", take_number, &application, why) ||
-        !db_read(db, "SELECT count(*) FROM sqlite_schema", take_number, &tables, why))
+    if (!db_read(db, "PRAGMA user_version", take_number, format, why))
         return false;
     if (*format < 0 || *format > (int64_t)newest)
         return fail(why, "%.300s has format %lld, from a later release; this one knows up to %zu, so upgrade Lyric",
                     db->path, (long long)*format, newest);
-    if (application != APPLICATION_ID && (application || tables))
-        return fail(why, "%.300s is not Lyric's database; move it aside, or choose another --dir", db->path);
-    if (sqlite3_db_readonly(db->handle, "main"))
-        return fail(why, "%.300s is read-only; check the permissions of the file and its directory", db->path);
     return db_read(db, "PRAGMA quick_check(1)", take_verdict, NULL, why);
 }
 
@@ -113,8 +109,7 @@ static bool migrate(database *db, const char *const *migrations, size_t from, si
     for (size_t format = from; done && format < to; format++)
         done = execute(db, migrations[format]);
     char finish[100];
-    snprintf(finish, sizeof finish, "PRAGMA application_id = %d; PRAGMA user_version = %zu; COMMIT", APPLICATION_ID,
-             to);
+    snprintf(finish, sizeof finish, "PRAGMA user_version = %zu; COMMIT", to);
     return done && execute(db, finish);
 }
 
@@ -130,27 +125,123 @@ static void release(database *db)
     free(db);
 }
 
+static database *kept_if(bool wanted, database *db)
+{
+    if (!wanted)
+        release(db);
+    return wanted ? db : NULL;
+}
+
+static database *connect_to(const char *path, int flags, problem *why)
+{
+    database *db = NEW(database);
+    file_path(db->path, "%s", path);
+    bool opened = sqlite3_open_v2(path, &db->handle, flags | SQLITE_OPEN_READWRITE | SQLITE_OPEN_NOMUTEX, NULL) == 0;
+    if (opened)
+        sqlite3_busy_timeout(db->handle, BUSY_WAIT_MS);
+    return kept_if(opened || explain(db, "open", why), db);
+}
+
+static void fold_log_on_close(database *db, bool folds)
+{
+    sqlite3_db_config(db->handle, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, !folds, NULL);
+}
+
+/* Closing it changes no byte of the file or its log. An empty log is removed. */
+static database *connect_gently(const char *path, problem *why)
+{
+    database *db = db_file_check(path, why) && db_file_check_writable(path, why) ? connect_to(path, 0, why) : NULL;
+    if (db)
+        fold_log_on_close(db, !db_file_has_log(path));
+    return db;
+}
+
+/* The file gets its name only once it has its header. So an empty one is damage, and never a start that failed. */
+static bool create(const char *dir, const char *path, problem *why)
+{
+    if (db_file_has_log(path))
+        return fail(why, "%.300s is missing, but its -wal file is there; put it back, or move that aside too", path);
+    char draft[PATH_MAX];
+    char stamp[150];
+    unlink(file_path(draft, "%s.new", path));
+    snprintf(stamp, sizeof stamp, "PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; PRAGMA application_id = %d",
+             DB_APPLICATION_ID);
+    database *db = connect_to(draft, SQLITE_OPEN_CREATE, why);
+    if (!db)
+        return false;
+    bool stamped = execute(db, stamp) || explain(db, "write", why);
+    release(db);
+    if (!stamped || !file_sync(draft, why))
+        return false;
+    return rename(draft, path) == 0 ? file_sync(dir, why)
+                                    : fail(why, "cannot create %.300s: %s", path, strerror(errno));
+}
+
 static bool prepare_file(database *db, const char *const *migrations, size_t count, problem *why)
 {
+    /* The log grows while a backup reads. The limit gives that room back. */
+    static const char modes[] =
+        "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA journal_size_limit = 16777216";
     int64_t format = 0;
-    if (sqlite3_open_v2(db->path, &db->handle, SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE | SQLITE_OPEN_NOMUTEX, NULL))
-        return explain(db, "open", why);
-    sqlite3_busy_timeout(db->handle, BUSY_WAIT_MS);
     if (!inspect(db, count, &format, why))
         return false;
-    return (execute(db, "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL") &&
-            migrate(db, migrations, (size_t)format, count)) ||
-           explain(db, "write", why);
+    if (!execute(db, modes) || !migrate(db, migrations, (size_t)format, count))
+        return explain(db, "write", why);
+    fold_log_on_close(db, true);
+    return true;
 }
 
 database *db_open(const char *dir, const char *owner, const char *const *migrations, size_t count, problem *why)
 {
-    database *db = NEW(database);
-    snprintf(db->path, sizeof db->path, "%s/%s.db", dir, owner);
-    if (prepare_file(db, migrations, count, why))
-        return db;
+    char path[PATH_MAX];
+    file_path(path, "%s/%s.db", dir, owner);
+    if (!db_file_check_restored(dir, why) || (!file_exists(path) && !create(dir, path, why)))
+        return NULL;
+    database *db = connect_gently(path, why);
+    return db ? kept_if(prepare_file(db, migrations, count, why), db) : NULL;
+}
+
+database *db_snapshot(const char *path, problem *why)
+{
+    int64_t format;
+    database *db = connect_gently(path, why);
+    if (!db)
+        return NULL;
+    /* A transaction takes its view at its first read. */
+    return kept_if((execute(db, "BEGIN") || explain(db, "read", why)) &&
+                       db_read(db, "PRAGMA user_version", take_number, &format, why),
+                   db);
+}
+
+static bool copy_pages(database *snapshot, const char *path, problem *why)
+{
+    database *copy = connect_to(path, SQLITE_OPEN_CREATE, why);
+    if (!copy)
+        return false;
+    /* Exclusive, so that leaving the WAL mode that comes with the pages needs no shared memory. */
+    bool ready = execute(copy, "PRAGMA locking_mode = EXCLUSIVE; PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF");
+    sqlite3_backup *job = ready ? sqlite3_backup_init(copy->handle, "main", snapshot->handle, "main") : NULL;
+    bool copied = job && sqlite3_backup_step(job, -1) == SQLITE_DONE;
+    copied = sqlite3_backup_finish(job) == SQLITE_OK && copied && execute(copy, "PRAGMA journal_mode = DELETE");
+    if (!copied)
+        explain(copy, "write", why);
+    release(copy);
+    return copied;
+}
+
+bool db_copy(database *snapshot, const char *path, problem *why)
+{
+    return db_read(snapshot, "PRAGMA quick_check(1)", take_verdict, NULL, why) && copy_pages(snapshot, path, why);
+}
+
+bool db_verify(const char *path, problem *why)
+{
+    database *db = connect_gently(path, why);
+    if (!db)
+        return false;
+    bool sound = db_read(db, "PRAGMA integrity_check(1)", take_verdict, NULL, why);
     release(db);
-    return NULL;
+    return sound;
 }
 
 void db_close(database *db)

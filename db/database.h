@@ -19,6 +19,13 @@ database *db_open(const char *dir, const char *owner, const char *const *migrati
 void db_close(database *db);
 void db_commit(database *db);
 
+/* A file as it is now, whatever its owner writes meanwhile, which it does not hold up. Ends with db_close. */
+database *db_snapshot(const char *path, problem *why);
+/* Into a new file, which needs no log beside it. The caller syncs it. */
+bool db_copy(database *snapshot, const char *path, problem *why);
+/* Reads every page and index. */
+bool db_verify(const char *path, problem *why);
+
 typedef struct {
     int type; /* SQLITE_INTEGER, SQLITE_TEXT, SQLITE_BLOB or SQLITE_NULL */
     int64_t number;

@@ -35,6 +35,7 @@ $(BUILD)/obj/%.o: %.c | $(GENERATED_HEADERS)
 
 # The assembler includes these, so the compiler's dependency file does not name them.
 $(BUILD)/obj/api/dashboard.o: $(wildcard api/dashboard/*)
+$(BUILD)/obj/api/openapi.o: $(wildcard api/openapi/*)
 
 $(BUILD)/gen/%.o: $(BUILD)/gen/%.c | $(GENERATED_HEADERS)
 	$(COMPILE)
@@ -61,7 +62,7 @@ NEEDS_e2mgr := e2mgr db common asn1
 NEEDS_submgr := submgr db common asn1
 NEEDS_api := api views sdk common asn1
 NEEDS_e2sim := e2sim common transport asn1
-NEEDS_cli := cli views sdk common transport asn1
+NEEDS_cli := cli views sdk db common transport asn1
 
 # The static library is one object in which only the public names are global, so that ours cannot clash with an xApp's.
 SDK_SONAME := liblyric-xapp.so.0
