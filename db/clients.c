@@ -1,5 +1,5 @@
 /* The xApps' links. All that an xApp has here ends with its link. */
-#include "db/service.h"
+#include "db/policies.h"
 
 static void destroy(client *xapp)
 {
@@ -24,6 +24,7 @@ static void greet(service *server, bus_link *link, const bus_hello *hello)
     *xapp = (client){.server = server, .link = link};
     memcpy(xapp->name, welcomed.name, NAME_SIZE);
     xapp->rights = welcomed.rights;
+    session_tag(hello->session.data, xapp->session);
     DL_APPEND(server->clients, xapp);
     server->client_count++;
     link_set_owner(link, xapp);
@@ -42,12 +43,19 @@ static void on_message(bus_link *link, const bus_message *message, void *user)
         entries_on_request(xapp, &message->data_request);
         break;
     case BUS_MESSAGE_DATA_WATCH:
-        watch_add(xapp, &message->data_watch);
+        watch_add(xapp, &message->data_watch, false);
+        break;
+    case BUS_MESSAGE_POLICY_WATCH:
+        watch_add(xapp, &message->policy_watch, true);
+        break;
+    case BUS_MESSAGE_POLICY_REPORT:
+        enforcement_on_report(xapp, &message->policy_report);
         break;
     case BUS_MESSAGE_DATA_UNWATCH:
         watches_remove(xapp, message->data_unwatch);
         break;
     case BUS_MESSAGE_GOODBYE:
+        watches_remove(xapp, 0);
         /* The link's end tells the xApp that its last writes are safe. */
         db_commit(xapp->server->db);
         link_close(link, "it has closed");

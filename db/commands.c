@@ -1,4 +1,26 @@
 /* What operators ask of lyric-db. */
-#include "db/service.h"
+#include "common/metrics.h"
+#include "db/policies.h"
 
-const admin_verb service_verbs[] = {{0}};
+static void report_metrics(admin_request *request, void *user)
+{
+    service *server = user;
+    int64_t enforced = 0;
+    DB_SELECT(server->db, row_number, &enforced, "SELECT count(*) FROM policies WHERE enforcement = ?",
+              DB_INT(BUS_ENFORCEMENT_ENFORCED));
+    json_t *families = must(json_array());
+    json_t *policies = metric_family(families, "lyric_a1_policies", "gauge", "A1 policies by status.");
+    metric_sample(policies, LABELS("status", "enforced"), (uint64_t)enforced);
+    metric_sample(policies, LABELS("status", "not_enforced"), (uint64_t)(server->policy_count - enforced));
+    notices_add_metrics(server, families);
+    metrics_answer(request, families);
+}
+
+const admin_verb service_verbs[] = {
+    {"policy-types", list_types},        {"policy-type-ids", list_type_ids},
+    {"policy-type", show_type},          {"put-policy-type", put_type},
+    {"delete-policy-type", delete_type}, {"policies", list_policies},
+    {"policy-ids", list_policy_ids},     {"policy", show_policy},
+    {"put-policy", put_policy},          {"delete-policy", delete_policy},
+    {"metrics", report_metrics},         {0},
+};

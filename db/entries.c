@@ -110,6 +110,25 @@ bus_page entries_list(service *server, asn_text space_name, asn_octets prefix, a
     return list.page;
 }
 
+bus_page entries_of_policies(service *server, asn_text type, asn_octets after)
+{
+    char name[NAME_SIZE];
+    TEXT_COPY(name, type);
+    listing list = {.arena = &server->arena, .limit = LARGEST_PAGE};
+    ARENA_LIST(list.arena, list.page.entries, list.limit);
+    DB_SELECT(server->db, take_entry, &list,
+              "SELECT id, version, document FROM policies WHERE type = ? AND id > CAST(? AS TEXT) ORDER BY id",
+              DB_TEXT(name), DB_BLOB(after));
+    return list.page;
+}
+
+int64_t next_version(service *server)
+{
+    server->last_version++;
+    DB_WRITE(server->db, "UPDATE counters SET last_version = ?", DB_INT(server->last_version));
+    return server->last_version;
+}
+
 /* A page of that one key, or an empty one. */
 static bus_page look_up(service *server, const char *space_name, asn_octets key)
 {
@@ -159,15 +178,14 @@ static bus_outcome write_entry(problem *wording, service *server, const char *na
     if (outcome.status)
         return outcome;
 
-    bus_entry written = {request->key, deletes ? (asn_octets){0} : request->value, ++server->last_version};
-    DB_WRITE(server->db, "UPDATE counters SET last_version = ?", DB_INT(written.version));
+    bus_entry written = {request->key, deletes ? (asn_octets){0} : request->value, next_version(server)};
     if (deletes)
         DB_WRITE(server->db, "DELETE FROM entries WHERE space = ? AND key = ?", DB_TEXT(name), DB_BLOB(written.key));
     else
         DB_WRITE(server->db, "REPLACE INTO entries VALUES (?, ?, ?, ?)", DB_TEXT(name), DB_BLOB(written.key),
                  DB_INT(written.version), DB_BLOB(written.value));
     grow_space(server, name, growth);
-    watches_tell(server, request->space, deletes ? BUS_HAPPENING_DELETED : BUS_HAPPENING_PUT, &written);
+    watches_tell(server, false, request->space, deletes ? BUS_HAPPENING_DELETED : BUS_HAPPENING_PUT, &written);
     page->entries.items[page->entries.count++] = (bus_entry){.key = written.key, .version = written.version};
     return outcome;
 }

@@ -11,8 +11,8 @@ int main(int argc, char **argv)
     static daemon_process process;
     static service server;
     problem why;
-    daemon_open(&process, "db", "Keeps the data that xApps share.", argc, argv);
-    if (!service_open(&server, &process.config, &process.loop.clock, &why))
+    daemon_open(&process, "db", "Keeps the data that xApps share, and the A1 policies.", argc, argv);
+    if (!service_open(&server, &process.config, &process.loop, &why))
         daemon_fail(&why);
     process.loop.before_flush = commit;
     process.loop.user = &server;

@@ -4,7 +4,7 @@ PREFIX ?= /usr/local
 VERSION := $(shell sed -n 's/^\#define LYRIC_RELEASE "\(.*\)"/\1/p' common/base.h)
 SDK_FILE := liblyric-xapp.so.$(VERSION)
 HEADERS := $(wildcard xapp-sdk/include/lyric/*.h)
-EXAMPLE_SOURCES := $(wildcard $(addprefix xapp-sdk/examples/,Makefile *.[ch] */Makefile */*.[ch] */*.asn))
+EXAMPLE_SOURCES := $(wildcard $(addprefix xapp-sdk/examples/,Makefile *.[ch] *.json */Makefile */*.[ch] */*.asn))
 
 # These are all relative to the prefix.
 INSTALLED_EXAMPLES := $(EXAMPLE_SOURCES:xapp-sdk/%=share/lyric/%)

@@ -40,6 +40,7 @@ static void on_welcome(connection *daemon, const bus_welcome *welcome)
     }
     if (daemon->id == DB) {
         data_watches_restate(app);
+        policies_restate(app);
         return;
     }
     /* After e2term's return too, since submgr's answers say which subscriptions are active again. */
@@ -91,6 +92,10 @@ static void on_message(bus_link *link, const bus_message *message, void *user)
         break;
     case BUS_MESSAGE_DATA_EVENT:
         data_watches_on_event(app, &message->data_event);
+        break;
+    case BUS_MESSAGE_POLICY_EVENT:
+        if (!policies_on_event(app, &message->policy_event))
+            link_close(link, "out of memory");
         break;
     case BUS_MESSAGE_RESULT:
         requests_on_result(app, &message->result);

@@ -28,6 +28,7 @@ typedef struct subscription subscription;
 typedef struct provider provider;
 typedef struct plea plea;
 typedef struct data_watch data_watch;
+typedef struct policy_watch policy_watch;
 typedef struct user_timer user_timer;
 
 typedef enum { E2TERM, E2MGR, SUBMGR, DB, DAEMON_COUNT } daemon_id;
@@ -67,6 +68,7 @@ struct lyric_xapp {
     provider *providers;
     plea *pleas;
     data_watch *data_watches;
+    policy_watch *policy_watches;
     user_timer *timers;
     layer_object *objects;
 
@@ -250,3 +252,10 @@ void data_watches_on_event(lyric_xapp *app, const bus_data_event *event);
 void data_watches_free(lyric_xapp *app);
 
 void user_timers_free(lyric_xapp *app);
+
+/* ---- policy.c ---- */
+
+void policies_restate(lyric_xapp *app);
+/* False if out of memory. */
+bool policies_on_event(lyric_xapp *app, const bus_data_event *event);
+void policies_free(lyric_xapp *app);

@@ -102,6 +102,7 @@ static void end_everything(lyric_xapp *app)
         subscription_free(sub);
     providers_free(app);
     data_watches_free(app);
+    policies_free(app);
     user_timers_free(app);
     watches_sweep(app, true);
     app->dispatching = false;

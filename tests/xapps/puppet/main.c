@@ -87,6 +87,9 @@ static const struct {
     {"data_list", data_list},
     {"data_watch", data_watch},
     {"data_unwatch", data_unwatch},
+    {"policy_register", policy_register},
+    {"policy_unregister", policy_unregister},
+    {"policy_report", policy_report},
 };
 
 static void print_return(call *self, lyric_status status)

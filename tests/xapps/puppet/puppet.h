@@ -25,6 +25,7 @@ command_fn subscribe, unsubscribe, modify, suspend, resume;
 command_fn provide, unprovide, assist, refuse_assistance;
 command_fn after, every, cancel_timer;
 command_fn data_get, data_put, data_delete, data_list, data_watch, data_unwatch;
+command_fn policy_register, policy_unregister, policy_report;
 
 void run_inner_command(call *self);
 

@@ -423,6 +423,7 @@ LYRIC_API lyric_status lyric_refuse_assistance(lyric_xapp *app, uint64_t id, con
 
 #include <lyric/data.h>
 #include <lyric/kpm.h>
+#include <lyric/policy.h>
 #include <lyric/rc.h>
 
 #endif
