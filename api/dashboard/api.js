@@ -125,7 +125,7 @@ export function follow(pathOf, view, onEvent) {
       view.complain(null);
       await readEvents(response, (name, data) => {
         if (signal.aborted) return;
-        if (name === "error") throw new Problem(data.detail, data.status ?? 502);
+        if (name === "end") throw new Problem(data.detail, response.status);
         pause = FIRST_PAUSE_MS;
         onEvent(name, data);
       });

@@ -8,18 +8,18 @@ export const WINDOW_MS = 120000;
 const SHORTEST_SPAN_MS = 30000;
 const GAP_MS = 5000;
 const HEIGHT = 240;
-const MARGIN = { top: 28, right: 28, bottom: 24, left: 56 };
+const MARGIN = { top: 28, right: 28, bottom: 24, left: 64 };
 const TIME_LABEL_WIDTH = 90;
 const TIME_STEPS_MS = [5000, 10000, 15000, 30000, 60000];
-const TICK = new Intl.NumberFormat(undefined, { notation: "compact", maximumSignificantDigits: 3 });
 
+const level = value => Math.abs(value) < 1e6 ? number(value) : value.toExponential(1);
 const multiples = (step, first, last) => Array.from({ length: last - first + 1 }, (_, i) => (first + i) * step);
 
 // Round numbers that enclose the values and zero.
 function valueTicks(values) {
   const low = Math.min(0, ...values);
   const high = Math.max(low ? 0 : Number.MIN_VALUE, ...values);
-  const rough = Math.max(high / 5 - low / 5, values.every(Number.isInteger) ? 1 : 1e-6);
+  const rough = Math.max(high / 5 - low / 5, values.every(Number.isInteger) ? 1 : 0.01);
   const power = 10 ** Math.floor(Math.log10(rough));
   const step = power * ([1, 2, 5].find(factor => factor * power >= rough) ?? 10);
   return multiples(step, Math.floor(low / step), Math.ceil(high / step));
@@ -54,7 +54,7 @@ export function chart(lines, title, unit, width) {
       svg("text", { x: 0, y: 12 }, caption),
       svg("g", { class: "levels" }, levels.map(value => [
         svg("line", { x1: left, x2: right, y1: y(value), y2: y(value) }),
-        svg("text", { x: left - 8, y: y(value) + 4, "text-anchor": "end" }, TICK.format(value)),
+        svg("text", { x: left - 8, y: y(value) + 4, "text-anchor": "end" }, level(value)),
       ])),
       svg("g", { class: "times" }, timeTicks(start, end, right - left).map(time => [
         svg("line", { x1: x(time), x2: x(time), y1: bottom, y2: bottom + 5 }),

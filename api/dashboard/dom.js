@@ -60,7 +60,7 @@ export function section(id) {
 
 // `columns` maps each heading to a function from an item to its cell.
 export function table(columns, items, keyOf) {
-  const cells = item => Object.values(columns).map(cell => html("td", {}, cell(item)));
+  const cells = item => Object.entries(columns).map(([name, cell]) => html("td", { "data-name": name }, cell(item)));
   return html("div", { class: "scroll" }, html("table", {},
     html("thead", {}, html("tr", {}, Object.keys(columns).map(name => html("th", { scope: "col" }, name)))),
     html("tbody", {}, items.map(item => html("tr", { "data-key": keyOf(item) }, cells(item))))));

@@ -58,8 +58,7 @@ function lineFor(name) {
 }
 
 // By the RIC's time of arrival, since nodes' clocks cannot be relied on.
-function onReport(event, report) {
-  if (event !== "report" || settling) return;
+function onReport(report) {
   const time = Date.parse(report.time);
   const unshown = new Set();
   for (const [name, line] of lines) {
@@ -79,7 +78,11 @@ function onReport(event, report) {
   frame = requestAnimationFrame(draw);
 }
 
-const reopen = follow(() => path, view, onReport);
+const reopen = follow(() => path, view, (event, data) => {
+  if (settling) return;
+  if (event === "report") onReport(data);
+  else if (event === "notice") view.complain(data.type === "restored" ? null : new Error(data.text));
+});
 
 function offer(select, options) {
   show(select, options.map(([value, label]) => html("option", { value, "data-key": value }, label)));
