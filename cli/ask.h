@@ -7,5 +7,20 @@
 /* The caller owns `*answer`, which after a failure is the daemon's refusal, or NULL. */
 int ask_once(const invocation *call, const admin_question *question, json_t **answer);
 
-/* Follows the pages of a list. On success the caller owns the array `*items`. */
-int ask_for_list(const invocation *call, const char *daemon, const char *verb, json_t **items);
+/* The same, but it tells of nothing, and waits five seconds. */
+int ask_quietly(const invocation *call, const admin_question *question, json_t **answer);
+
+/* Prints the answer by `print`, or as JSON, as then a refusal too. `enrich` first adds to it, and may be NULL. */
+int ask_and_print(const invocation *call, const admin_question *question, bool as_json,
+                  void (*enrich)(const invocation *call, json_t *answer), void (*print)(const json_t *answer));
+
+/* Follows the pages of a list. On success the caller owns the array `*items`. `filters` may be NULL. */
+int ask_for_matches(const invocation *call, const char *daemon, const char *verb, json_t *filters, json_t **items);
+
+static inline int ask_for_list(const invocation *call, const char *daemon, const char *verb, json_t **items)
+{
+    return ask_for_matches(call, daemon, verb, NULL, items);
+}
+
+/* Tells of a daemon's refusal, if `status` is one. */
+int conclude_answer(const char *dir, unsigned status, const json_t *body);

@@ -15,7 +15,7 @@
 
 enum { MAX_OWN_ARGUMENTS = 16, MAX_ARGUMENTS = 1 + MAX_OWN_ARGUMENTS + 2 * (2 + MAX_OVERRIDES), EXIT_NOT_RUN = 127 };
 
-static bool locate(const program *what, char path[PATH_MAX], problem *why)
+bool program_find(const program *what, char path[PATH_MAX], problem *why)
 {
     char own[PATH_MAX] = "";
     if (readlink("/proc/self/exe", own, sizeof own - 1) < 0)
@@ -50,7 +50,7 @@ static void list_arguments(const program *what, const shared_options *shared, co
 pid_t child_start(const program *what, const shared_options *shared, const char *notify_address, problem *why)
 {
     char path[PATH_MAX];
-    if (!locate(what, path, why))
+    if (!program_find(what, path, why))
         return -1;
     const char *argv[MAX_ARGUMENTS + 1] = {path};
     list_arguments(what, shared, argv + 1);

@@ -13,6 +13,9 @@ typedef struct {
     bool is_xapp;                 /* takes no shared options, and finds the RIC by $LYRIC_DIR */
 } program;
 
+/* Where it is, if it can be run. */
+bool program_find(const program *what, char path[PATH_MAX], problem *why);
+
 /* The child dies with us. Returns its pid, or -1. */
 pid_t child_start(const program *what, const shared_options *shared, const char *notify_address, problem *why);
 

@@ -12,6 +12,7 @@
 #include "asn1/per.h"
 #include "cli/codec_input.h"
 #include "cli/codec_schemas.h"
+#include "cli/table.h"
 #include "common/memory.h"
 #include "common/text.h"
 
@@ -153,11 +154,11 @@ static int precision_of(json_t *json, int digits)
     return digits;
 }
 
-static void print_json(json_t *json, size_t layout)
+static void print_value(json_t *json, size_t layout)
 {
-    json_dumpf(json, stdout,
-               layout | JSON_ENCODE_ANY | JSON_ENSURE_ASCII | JSON_REAL_PRECISION(precision_of(json, DBL_DIG)));
-    putchar('\n');
+    char *text = json_for_terminal(json, layout | JSON_ENCODE_ANY | JSON_REAL_PRECISION(precision_of(json, DBL_DIG)));
+    puts(text);
+    free(text);
 }
 
 static bool is_blank(const asn_buffer *text)
@@ -207,7 +208,7 @@ static bool decode_one(codec_job *job, problem *why)
     json_t *json = decode_bytes(job, why);
     if (!json)
         return false;
-    print_json(json, JSON_INDENT(2));
+    print_value(json, JSON_INDENT(2));
     json_decref(json);
     if (job->type->kind == ASN_PDU)
         warn_of_findings(job);
@@ -294,7 +295,7 @@ static bool convert_lines(codec_job *job, problem *why)
         json_t *answer = result ? must(json_pack("{so}", job->decoding ? "value" : "hex", result)) : error_json(why);
         lines++;
         failures += !result;
-        print_json(answer, JSON_COMPACT);
+        print_value(answer, JSON_COMPACT);
         fflush(stdout);
         json_decref(answer);
         json_decref(line);

@@ -3,6 +3,7 @@
 #include <stdarg.h>
 #include <stdlib.h>
 
+#include "asn1/hex.h"
 #include "common/paths.h"
 #include "common/text.h"
 
@@ -67,14 +68,42 @@ int next_option(invocation *call, const struct option *known)
     return found;
 }
 
+const char *next_operand(const invocation *call)
+{
+    return optind < call->argc && *call->argv[optind] != '-' ? call->argv[optind++] : NULL;
+}
+
+int next_target_option(invocation *call, const struct option *known, const char **target, const char *missing)
+{
+    if (!*target)
+        *target = next_operand(call);
+    int found = next_option(call, known);
+    if (!found && missing && !(*target && **target))
+        usage_error(call, "%s", missing);
+    return found;
+}
+
 int next_node_option(invocation *call, const struct option *known, const char **node)
 {
-    if (!*node && optind < call->argc && *call->argv[optind] != '-')
-        *node = call->argv[optind++];
-    int found = next_option(call, known);
-    if (!found && !(*node && **node))
-        usage_error(call, "the node's name is missing (`lyric nodes` lists the names)");
-    return found;
+    return next_target_option(call, known, node, NO_NODE_GIVEN);
+}
+
+bool read_json_flag(invocation *call, const char **target, const char *missing)
+{
+    static const struct option known[] = {JSON_OPTION, {0}};
+    bool as_json = false;
+    while (target ? next_target_option(call, known, target, missing) : next_option(call, known))
+        as_json = true;
+    return as_json;
+}
+
+lyric_bytes read_hex(const invocation *call, const char *what, const char *text, asn_buffer *home)
+{
+    asn_error error = {0};
+    home->size = 0;
+    if (!asn_hex_read(text, strlen(text), home, &error))
+        usage_error(call, "%s: %s", what, error.text);
+    return (lyric_bytes){home->data, home->size};
 }
 
 int read_number(const invocation *call, const char *what, const char *text, int least, int most)

@@ -51,7 +51,7 @@ static int run(invocation *call)
                                           {"remove", required_argument, NULL, 'r'},
                                           JSON_OPTION,
                                           {0}};
-    return procedure_run(call, &(procedure){"e2mgr", TIMER(global_ms), known, take, check, print, "failed"});
+    return procedure_run(call, &(procedure){"e2mgr", known, take, check, print, "failed"});
 }
 
 const command connection_update_command = {

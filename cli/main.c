@@ -17,28 +17,59 @@ static int run_encode(invocation *call)
     return command_encode(call->argc, call->argv);
 }
 
+/* A row with no name heads a group in the overview. */
+#define GROUP(title) (&(const command){.summary = (title)})
+
 static const command *const commands[] = {
+    GROUP("Running the RIC"),
     &up_command,
     &demo_command,
+    &status_command,
+    &doctor_command,
+    &settings_command,
+    &backup_command,
+    &restore_command,
+    GROUP("Watching"),
+    &kpm_command,
+    &events_command,
+    &trace_command,
+    GROUP("Nodes"),
     &nodes_command,
     &node_command,
+    &control_command,
+    &query_command,
     &reset_command,
     &remove_command,
     &service_query_command,
     &connection_update_command,
     &audit_command,
     &load_command,
+    GROUP("Subscriptions, xApps and policies"),
+    &subscriptions_command,
+    &subscription_command,
     &subscribe_command,
+    &xapps_command,
+    &xapp_command,
+    &evict_command,
+    &claims_command,
+    &policy_types_command,
+    &policy_type_command,
+    &policies_command,
+    &policy_command,
+    GROUP("ASN.1"),
     &(const command){.name = "decode", .summary = "Turn a PDU into JSON", .run = run_decode},
     &(const command){.name = "encode", .summary = "Turn JSON into a PDU", .run = run_encode},
-    &settings_command,
 };
 
 static void print_overview(FILE *out)
 {
-    fputs("Usage: lyric COMMAND [OPTION]...\nLyric, an O-RAN Near-RT RIC.\n\nCommands:\n", out);
-    for (size_t i = 0; i < COUNT_OF(commands); i++)
-        fprintf(out, "  %-19s%s\n", commands[i]->name, commands[i]->summary);
+    fputs("Usage: lyric COMMAND [OPTION]...\nLyric, an O-RAN Near-RT RIC.\n", out);
+    for (size_t i = 0; i < COUNT_OF(commands); i++) {
+        if (commands[i]->name)
+            fprintf(out, "  %-19s%s\n", commands[i]->name, commands[i]->summary);
+        else
+            fprintf(out, "\n%s:\n", commands[i]->summary);
+    }
     fputs("\nOptions, before or after the command:\n" SHARED_OPTIONS_HELP
           "  --help             this text, or a command's own\n"
           "  --version          the release\n"
@@ -47,7 +78,7 @@ static void print_overview(FILE *out)
           "  lyric up --set e2.address=0.0.0.0\n"
           "  lyric nodes --json\n"
           "\nExit codes: 0 success, 1 failure, 2 bad command line or setting, 3 the RIC is not running,\n"
-          "4 no such node, 5 the node's state or profile does not allow it, 6 the node did not answer.\n",
+          "4 not found, 5 a state, profile, claim or limit does not allow it, 6 the node did not answer.\n",
           out);
 }
 
@@ -55,6 +86,8 @@ static int dispatch(invocation *call)
 {
     suggestion search = {.typed = call->argv[0]};
     for (size_t i = 0; i < COUNT_OF(commands); i++) {
+        if (!commands[i]->name)
+            continue;
         if (strcmp(commands[i]->name, search.typed) == 0) {
             call->command = commands[i];
             return commands[i]->run(call);

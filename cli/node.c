@@ -2,9 +2,11 @@
 #include <stdlib.h>
 
 #include "cli/ask.h"
-#include "cli/procedure.h"
+#include "cli/node_functions.h"
 #include "cli/table.h"
 #include "common/memory.h"
+#include "common/view.h"
+#include "views/functions.h"
 
 static const column identity[] = {
     {"Name", "name", NULL},
@@ -20,9 +22,21 @@ static const column identity[] = {
     {"Last report", "load", "updated"},
     {"Overloaded", "overloaded", NULL},
 };
+static const column counters[] = {
+    {"Messages received", "received", NULL},
+    {"Messages sent", "sent", NULL},
+    {"Bad messages", "bad", NULL},
+    {"Indications", "indications", NULL},
+    {"Indication bytes", "indication_bytes", NULL},
+    {"Indications unrouted", "unrouted", NULL},
+    {"Controls", "controls", NULL},
+    {"Queries", "queries", NULL},
+    {"Bytes queued", "send_queue_bytes", NULL},
+};
 static const column associations[] = {
     {"PEER", "peer", NULL}, {"LOCAL", "local", NULL}, {"STREAMS", "streams", NULL}, {"USAGE", "usage", NULL}};
-static const column functions[] = {{"ID", "id", NULL}, {"REVISION", "revision", NULL}, {"OID", "oid", NULL}};
+static const column functions[] = {
+    {"ID", "id", NULL}, {"REVISION", "revision", NULL}, {"OID", "oid", NULL}, {"MODEL", "model", NULL}};
 static const column components[] = {{"INTERFACE", "interface", NULL}, {"ID", "id", NULL}};
 static const column loads[] = {{"FUNCTION", "function", NULL},
                                {"PART", "part", NULL},
@@ -87,8 +101,12 @@ static void add_function_load(json_t *rows, const json_t *function)
 static void print_page(const json_t *node)
 {
     fields_print(identity, COUNT_OF(identity), node);
+    if (json_is_object(json_object_get(node, "counters")))
+        puts("\nCounters:");
+    fields_print(counters, COUNT_OF(counters), json_object_get(node, "counters"));
     section_print("Associations", associations, COUNT_OF(associations), json_object_get(node, "associations"));
     section_print("RAN functions", functions, COUNT_OF(functions), json_object_get(node, "functions"));
+    print_decoded_functions(json_object_get(node, "functions"));
     section_print("Components", components, COUNT_OF(components), json_object_get(node, "components"));
 
     json_t *rows = must(json_array());
@@ -99,30 +117,29 @@ static void print_page(const json_t *node)
     json_decref(rows);
 }
 
+static void enrich(const invocation *call, json_t *node)
+{
+    json_t *answer;
+    admin_question question = {.daemon = "e2term", .verb = "counters", .target = view_string_at(node, "name")};
+    bool is_counted = ask_quietly(call, &question, &answer) == EXIT_SUCCESS;
+    json_object_set(node, "counters", is_counted ? answer : json_null());
+    json_decref(answer);
+    view_decode_functions(node);
+}
+
 static int run(invocation *call)
 {
-    static const struct option known[] = {JSON_OPTION, {0}};
     admin_question question = {.daemon = "e2mgr", .verb = "node"};
-    bool as_json = false;
-    while (next_node_option(call, known, &question.target))
-        as_json = true;
-
-    json_t *node;
-    int code = ask_once(call, &question, &node);
-    if (as_json && node)
-        print_json(node);
-    else if (code == EXIT_SUCCESS)
-        print_page(node);
-    json_decref(node);
-    return code;
+    bool as_json = read_json_flag(call, &question.target, NO_NODE_GIVEN);
+    return ask_and_print(call, &question, as_json, enrich, print_page);
 }
 
 const command node_command = {
     .name = "node",
-    .summary = "Show one node: its identity, profile, associations, functions, components and load",
+    .summary = "Show one node: its identity, counters, associations, load, and what its functions offer",
     .usage = "NODE [--json]",
     .options = JSON_OPTION_HELP,
     .examples = "  lyric node gnb_001_001_00019b\n"
-                "  lyric node gnb_001_001_00019b --json | jq -r '.functions[0].definition'\n",
+                "  lyric node gnb_001_001_00019b --json | jq '.functions[0].decoded'\n",
     .run = run,
 };

@@ -21,7 +21,7 @@ static void print_reset(const char *node, const json_t *answer)
 static int run_reset(invocation *call)
 {
     static const struct option known[] = {{"cause", required_argument, NULL, 'c'}, JSON_OPTION, {0}};
-    return procedure_run(call, &(procedure){"e2mgr", TIMER(global_ms), known, take_cause, .print = print_reset});
+    return procedure_run(call, &(procedure){"e2mgr", known, take_cause, .print = print_reset});
 }
 
 const command reset_command = {
@@ -50,7 +50,7 @@ static void print_removal(const char *node, const json_t *answer)
 static int run_remove(invocation *call)
 {
     static const struct option known[] = {{"force", no_argument, NULL, 'f'}, JSON_OPTION, {0}};
-    return procedure_run(call, &(procedure){"e2mgr", TIMER(global_ms), known, take_force, .print = print_removal});
+    return procedure_run(call, &(procedure){"e2mgr", known, take_force, .print = print_removal});
 }
 
 const command remove_command = {
@@ -72,7 +72,7 @@ static void print_functions(const char *node, const json_t *answer)
 
 static int run_service_query(invocation *call)
 {
-    return procedure_run(call, &(procedure){"e2mgr", TIMER(global_ms), only_json, .print = print_functions});
+    return procedure_run(call, &(procedure){"e2mgr", only_json, .print = print_functions});
 }
 
 const command service_query_command = {
@@ -94,7 +94,7 @@ static void print_audit(const char *node, const json_t *answer)
 
 static int run_audit(invocation *call)
 {
-    return procedure_run(call, &(procedure){"submgr", TIMER(create_ms), only_json, .print = print_audit});
+    return procedure_run(call, &(procedure){"submgr", only_json, .print = print_audit});
 }
 
 const command audit_command = {
@@ -136,7 +136,7 @@ static int run_load(invocation *call)
                                           {"stop", no_argument, NULL, 's'},
                                           JSON_OPTION,
                                           {0}};
-    return procedure_run(call, &(procedure){"e2mgr", TIMER(global_ms), known, take_load_option, .print = print_load});
+    return procedure_run(call, &(procedure){"e2mgr", known, take_load_option, .print = print_load});
 }
 
 const command load_command = {

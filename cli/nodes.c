@@ -1,7 +1,4 @@
-#include <stdlib.h>
-
-#include "cli/ask.h"
-#include "cli/table.h"
+#include "cli/listing.h"
 
 static const column columns[] = {
     {"NAME", "name", NULL},           {"STATE", "state", NULL}, {"PROFILE", "profile", NULL},
@@ -12,29 +9,21 @@ static const column columns[] = {
 
 static int run(invocation *call)
 {
-    static const struct option known[] = {{"json", no_argument, NULL, 'j'}, {0}};
-    bool as_json = false;
-    while (next_option(call, known))
-        as_json = true;
-
-    json_t *nodes;
-    int code = ask_for_list(call, "e2mgr", "nodes", &nodes);
-    if (code != EXIT_SUCCESS)
-        return code;
-    if (as_json)
-        print_json(nodes);
-    else
-        table_print(columns, COUNT_OF(columns), nodes);
-    json_decref(nodes);
-    return EXIT_SUCCESS;
+    static const struct option known[] = {FILTER("name"),     FILTER("state"), FILTER("type"),
+                                          FILTER("function"), JSON_OPTION,     {0}};
+    return listing_run(call, "e2mgr", known, columns, COUNT_OF(columns));
 }
 
 const command nodes_command = {
     .name = "nodes",
     .summary = "List the E2 nodes on record, connected or not",
-    .usage = "[--json]",
-    .options = "  --json             an array of objects in place of the table\n",
+    .usage = "[--name PATTERNS] [--state STATE] [--type PATTERNS] [--function ID] [--json]",
+    .options = "  --name PATTERNS    names or shell patterns, with commas between\n"
+               "  --state STATE      connected or disconnected\n"
+               "  --type PATTERNS    such as gnb, gnb-du or gnb-cu-up\n"
+               "  --function ID      only nodes with this RAN function\n" JSON_LIST_HELP,
     .examples = "  lyric nodes\n"
+                "  lyric nodes --type gnb-du --state connected\n"
                 "  lyric nodes --json | jq -r '.[].name'\n",
     .run = run,
 };

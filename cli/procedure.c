@@ -6,19 +6,6 @@
 #include "cli/table.h"
 #include "common/memory.h"
 
-/* Beyond the procedure's timer, so that the daemon is the one to tell of a silent node. */
-enum { GRACE_MS = 5000 };
-
-static unsigned patience_ms(const invocation *call, const procedure *what)
-{
-    problem why;
-    settings config;
-    if (!options_load_settings(&call->shared, &config, &why))
-        usage_error(call, "%s", why.text);
-    const int64_t *timer_ms = (const void *)((const char *)&config + what->timer);
-    return (unsigned)*timer_ms + GRACE_MS;
-}
-
 int procedure_run(invocation *call, const procedure *what)
 {
     /* Static, since a usage error exits from the middle. */
@@ -34,7 +21,6 @@ int procedure_run(invocation *call, const procedure *what)
     }
     if (what->check)
         what->check(call, arguments);
-    question.timeout_ms = patience_ms(call, what);
 
     json_t *answer;
     int code = ask_once(call, &question, &answer);

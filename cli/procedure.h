@@ -5,14 +5,8 @@
 
 #include "cli/command.h"
 
-// clang-format off
-#define JSON_OPTION {"json", no_argument, NULL, 'j'}
-// clang-format on
-#define JSON_OPTION_HELP "  --json             the answer, or the refusal, as a JSON object\n"
-
 typedef struct {
     const char *daemon;           /* the verb is the command's name */
-    size_t timer;                 /* the offset in `settings` of the time that the node has */
     const struct option *options; /* JSON_OPTION among them */
     /* Puts any other option into the arguments. */
     void (*take)(const invocation *call, int option, json_t *arguments);
@@ -22,8 +16,6 @@ typedef struct {
     /* Optional. A list in the answer that makes it a failure unless it is empty. */
     const char *failures;
 } procedure;
-
-#define TIMER(name) offsetof(settings, timers.name)
 
 int procedure_run(invocation *call, const procedure *what);
 

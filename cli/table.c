@@ -6,28 +6,29 @@
 
 #include "common/memory.h"
 #include "common/text.h"
+#include "common/view.h"
 
 /* Longer cells end in "..."; --json has them whole. */
-enum { CELL_SIZE = 81, GAP = 2 };
+enum { CELL_SIZE = 81, FIELD_SIZE = 513, GAP = 2 };
 
-static void append(char cell[CELL_SIZE], const json_t *value)
+static void append(char *cell, size_t room, const json_t *value)
 {
     size_t used = strlen(cell);
     const char *comma = used ? "," : "";
     int size = 0;
     if (json_is_string(value))
-        size = snprintf(cell + used, CELL_SIZE - used, "%s%s", comma, json_string_value(value));
+        size = snprintf(cell + used, room - used, "%s%s", comma, json_string_value(value));
     else if (json_is_integer(value))
-        size = snprintf(cell + used, CELL_SIZE - used, "%s%" JSON_INTEGER_FORMAT, comma, json_integer_value(value));
+        size = snprintf(cell + used, room - used, "%s%" JSON_INTEGER_FORMAT, comma, json_integer_value(value));
     else if (json_is_boolean(value))
-        size = snprintf(cell + used, CELL_SIZE - used, "%s%s", comma, json_is_true(value) ? "yes" : "no");
+        size = snprintf(cell + used, room - used, "%s%s", comma, json_is_true(value) ? "yes" : "no");
     else if (json_is_object(value)) {
         char *text = must(json_dumps(value, JSON_COMPACT));
-        size = snprintf(cell + used, CELL_SIZE - used, "%s%s", comma, text);
+        size = snprintf(cell + used, room - used, "%s%s", comma, text);
         free(text);
     }
-    if (used + (size_t)size >= CELL_SIZE)
-        memcpy(cell + CELL_SIZE - sizeof "...", "...", sizeof "...");
+    if (used + (size_t)size >= room)
+        memcpy(cell + room - sizeof "...", "...", sizeof "...");
 }
 
 static const json_t *inner(const column *place, const json_t *value)
@@ -36,16 +37,18 @@ static const json_t *inner(const column *place, const json_t *value)
 }
 
 /* The heading, if there is no row. */
-static const char *cell_text(const column *place, const json_t *row, char cell[CELL_SIZE])
+static const char *cell_text(const column *place, const json_t *row, char *cell, size_t room)
 {
     if (!row)
         return place->heading;
     const json_t *value = json_object_get(row, place->member);
     *cell = '\0';
-    append(cell, inner(place, value));
+    if (json_is_object(value))
+        value = inner(place, value);
+    append(cell, room, value);
     for (size_t i = 0; i < json_array_size(value); i++)
-        append(cell, inner(place, json_array_get(value, i)));
-    return *cell ? text_printable(text_of(cell), cell, CELL_SIZE) : "-";
+        append(cell, room, inner(place, json_array_get(value, i)));
+    return *cell ? text_printable(text_of(cell), cell, room) : "-";
 }
 
 void table_print(const column *columns, size_t count, const json_t *rows)
@@ -54,12 +57,14 @@ void table_print(const column *columns, size_t count, const json_t *rows)
     int *widths = allocate(count, sizeof *widths);
     for (size_t line = 0; line <= json_array_size(rows); line++)
         for (size_t i = 0; i + 1 < count; i++) {
-            int width = (int)strlen(cell_text(&columns[i], line ? json_array_get(rows, line - 1) : NULL, cell));
+            int width =
+                (int)strlen(cell_text(&columns[i], line ? json_array_get(rows, line - 1) : NULL, cell, sizeof cell));
             widths[i] = MAX(widths[i], width + GAP);
         }
     for (size_t line = 0; line <= json_array_size(rows); line++) {
         for (size_t i = 0; i < count; i++)
-            printf("%-*s", widths[i], cell_text(&columns[i], line ? json_array_get(rows, line - 1) : NULL, cell));
+            printf("%-*s", widths[i],
+                   cell_text(&columns[i], line ? json_array_get(rows, line - 1) : NULL, cell, sizeof cell));
         putchar('\n');
     }
     free(widths);
@@ -75,17 +80,41 @@ void section_print(const char *title, const column *columns, size_t count, const
 
 void fields_print(const column *columns, size_t count, const json_t *object)
 {
-    char cell[CELL_SIZE];
+    char cell[FIELD_SIZE];
     int width = 0;
     for (size_t i = 0; i < count; i++)
         width = MAX(width, (int)strlen(columns[i].heading) + GAP);
     for (size_t i = 0; i < count; i++)
         if (json_object_get(object, columns[i].member))
-            printf("%-*s%s\n", width, columns[i].heading, cell_text(&columns[i], object, cell));
+            printf("%-*s%s\n", width, columns[i].heading, cell_text(&columns[i], object, cell, sizeof cell));
+}
+
+json_t *hex_of(lyric_bytes bytes)
+{
+    return view_hex((asn_octets){bytes.data, bytes.size});
+}
+
+char *json_for_terminal(const json_t *value, size_t layout)
+{
+    /* jansson leaves DEL as it is. */
+    static const char escaped[] = "\\u007F";
+    char *text = must(json_dumps(value, layout | JSON_ENSURE_ASCII));
+    size_t count = 0;
+    for (const char *at = text; (at = strchr(at, '\x7F')); at++)
+        count++;
+    if (!count)
+        return text;
+    char *safe = allocate(strlen(text) + count * strlen(escaped) + 1, 1);
+    char *end = safe;
+    for (const char *at = text; *at; at++)
+        end = *at == '\x7F' ? stpcpy(end, escaped) : mempcpy(end, at, 1);
+    free(text);
+    return safe;
 }
 
 void print_json(const json_t *value)
 {
-    json_dumpf(value, stdout, JSON_INDENT(2) | JSON_ENSURE_ASCII);
-    putchar('\n');
+    char *text = json_for_terminal(value, JSON_INDENT(2));
+    puts(text);
+    free(text);
 }

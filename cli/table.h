@@ -2,6 +2,7 @@
 #pragma once
 
 #include <jansson.h>
+#include <lyric/xapp.h>
 
 #include "common/base.h"
 
@@ -19,5 +20,10 @@ void section_print(const char *title, const column *columns, size_t count, const
 
 /* One object, with a line for each column that it has. */
 void fields_print(const column *columns, size_t count, const json_t *object);
+
+json_t *hex_of(lyric_bytes bytes);
+
+/* JSON in which every control character is escaped, for the caller to free. `layout` holds jansson's flags. */
+char *json_for_terminal(const json_t *value, size_t layout);
 
 void print_json(const json_t *value);

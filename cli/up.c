@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "cli/command.h"
+#include "cli/room.h"
 #include "cli/supervisor.h"
 #include "common/daemon.h"
 #include "common/log.h"
@@ -48,13 +49,21 @@ static void print_endpoints(const char *addresses, int64_t port)
     }
 }
 
+/* Browsers refuse the addresses that stand for "everywhere". */
+static const char *address_to_visit(const char *listening)
+{
+    if (strcmp(listening, "0.0.0.0") == 0)
+        return "127.0.0.1";
+    return strcmp(listening, "::") == 0 ? "::1" : listening;
+}
+
 static void announce(const settings *config)
 {
     printf("Lyric is ready: E2 on ");
     print_endpoints(config->e2.address, config->e2.port);
-    printf(", API on http://");
-    print_endpoints(config->api.address, config->api.port);
-    printf("/v1/nodes, files in %s\n", config->dir);
+    printf(", dashboard on %s://", *config->api.tls_certificate ? "https" : "http");
+    print_endpoints(address_to_visit(config->api.address), config->api.port);
+    printf("/, files in %s\n", config->dir);
     /* The RIC serves whether or not anyone reads this. */
     fflush(stdout);
     clearerr(stdout);
@@ -86,6 +95,8 @@ static int run_ric(shared_options shared, const plan *what)
         return EXIT_USAGE;
     }
     log_open(owner_name, (log_level)config.log.level, config.log.format);
+    if (!room_await(config.dir, owner_name))
+        return EXIT_SUCCESS;
     int pid_file = path_prepare(config.dir, &why) ? pid_file_claim(config.dir, owner_name, &why) : -1;
     if (pid_file < 0) {
         tell("%s", why.text);

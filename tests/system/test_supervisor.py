@@ -59,7 +59,7 @@ def test_serves_once_it_says_ready(idle_ric):
     supervisor = up(idle_ric, "--set", f"api.port={port}", stdout=subprocess.PIPE)
     line = supervisor.popen.stdout.readline().decode()
     assert "ready" in line and f"127.0.0.1:{idle_ric.settings['e2.port']}" in line
-    assert f"http://127.0.0.1:{port}/" in line
+    assert f"dashboard on http://127.0.0.1:{port}/," in line
     assert serves(idle_ric)
     assert idle_ric.node().name in idle_ric.nodes()
     supervisor.stop()
