@@ -4,6 +4,7 @@
 # make uninstall  removes it from there
 # make test       installs what is missing, and runs every test: plain, under ASan and UBSan, and on kernel SCTP
 # make check      runs the tests once, with no installing (TESTS=ARGUMENTS goes to pytest, and leaves out cmocka's)
+# make fuzz       runs each fuzzer, or FUZZ_TARGETS, for FUZZ_SECONDS (600); fuzz-quick is the seeded round of make test
 # make lint       installs what is missing, and runs the formatter's check, the linters and the type checker
 # make format     formats the C sources
 # make packages   installs what the build needs
@@ -25,6 +26,7 @@ MAKEFLAGS += --no-builtin-rules --no-print-directory
 include tools/build.mk
 include tools/install.mk
 include tools/lint.mk
+include tools/fuzz.mk
 include tools/simulation.mk
 
 # Building is left to a second make, which starts only once the packages are there.
@@ -46,6 +48,7 @@ test:
 	@$(MAKE) check SANITIZE= BUILD=$(BUILD)
 	@$(MAKE) check SANITIZE=1 BUILD=$(BUILD)/sanitize
 	@$(MAKE) check-kernel SANITIZE= BUILD=$(BUILD)
+	@$(MAKE) fuzz-quick
 	@echo; cat $(BUILD)/plain.counts $(BUILD)/sanitize/sanitized.counts $(BUILD)/kernel.counts
 
 test-programs: all $(UNIT_TESTS) $(TEST_XAPPS)

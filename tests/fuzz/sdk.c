@@ -1,0 +1,186 @@
+/* The SDK's input. The tape is a story of what the daemons send to an open xApp, of its calls, and of time. */
+#include "tests/fuzz/sdk.h"
+
+#include "asn1/value.h"
+#include "common/memory.h"
+#include "common/paths.h"
+#include "common/text.h"
+#include "schema/kpm.h"
+#include "schema/rc5.h"
+#include "tests/fuzz/wire.h"
+
+enum { E2TERM, E2MGR, SUBMGR, DB, DAEMONS };
+enum { RECENT = 4, MOST_STEPS = 100 };
+
+static const char *const paths[DAEMONS] = {"e2term." SOCKET_FOR_XAPPS, "e2mgr." SOCKET_FOR_XAPPS,
+                                           "submgr." SOCKET_FOR_XAPPS, "db." SOCKET_FOR_XAPPS};
+
+/* The numbers that the xApp has used, newest first. */
+typedef struct {
+    int64_t numbers[RECENT];
+} recent;
+
+static struct {
+    maker from;
+    wire daemons[DAEMONS];
+    recent handles, requests;
+    bool is_rc; /* the payloads that are being made */
+} world;
+
+static maker *const from = &world.from;
+
+static void remember(recent *list, int64_t number)
+{
+    if (list->numbers[0] == number)
+        return;
+    memmove(list->numbers + 1, list->numbers, sizeof list->numbers - sizeof number);
+    list->numbers[0] = number;
+}
+
+static void heard(wire *end, const bus_message *message)
+{
+    (void)end;
+    const asn_member *chosen = asn_chosen(&bus_message_type, message);
+    const asn_type *type = chosen->type;
+    const void *value = asn_member_value(chosen, message);
+    if (message->choice == BUS_MESSAGE_CONTROL || message->choice == BUS_MESSAGE_QUERY)
+        type = &bus_target_type;
+    for (size_t i = 0; type->kind == ASN_SEQUENCE && i < type->count; i++) {
+        const asn_member *member = &type->members[i];
+        bool is_handle = strcmp(member->name, "handle") == 0;
+        if (is_handle || strcmp(member->name, "request") == 0)
+            remember(is_handle ? &world.handles : &world.requests, *(const int64_t *)asn_member_value(member, value));
+    }
+}
+
+const char *pick_node_name(maker *tape)
+{
+    return pick(tape, 4) == 3 ? "gnb_2" : "gnb_1";
+}
+
+static const asn_type *payload_type(const char *name)
+{
+    if (strcmp(name, "header") == 0)
+        return world.is_rc ? &rc_indication_header_type : &kpm_indication_header_type;
+    if (strcmp(name, "message") == 0)
+        return world.is_rc ? &rc_indication_message_type : &kpm_indication_message_type;
+    if (strcmp(name, "payload") == 0)
+        return world.is_rc ? &rc_control_outcome_type : &rc5_query_outcome_type;
+    return NULL;
+}
+
+static bus_functions make_functions(void)
+{
+    e2ap_ran_function_item *items = arena_array(&from->arena, 2, sizeof *items);
+    const asn_type *rc = pick(from, 2) ? &rc5_ran_function_definition_type : &rc_ran_function_definition_type;
+    items[0] = (e2ap_ran_function_item){KPM_FUNCTION, make_encoding(from, &kpm_ran_function_description_type, 0),
+                                        rarely(from), text_of("1.3.6.1.4.1.53148.1.2.2.2")};
+    items[1] = (e2ap_ran_function_item){RC_FUNCTION, maybe_damaged(from, make_encoding(from, rc, 0)), rarely(from),
+                                        text_of("1.3.6.1.4.1.53148.1.1.2.3")};
+    return (bus_functions){items, 2};
+}
+
+static bool suggest(maker *unused, const char *name, const asn_type *type, void *value)
+{
+    static const char *const metrics[] = {"A", "B", "C"};
+    (void)unused;
+    const asn_type *payload = type->kind == ASN_OCTET_STRING ? payload_type(name) : NULL;
+    if (payload)
+        *(asn_octets *)value = maybe_damaged(from, make_encoding(from, payload, 0));
+    else if (type == &bus_name_type && !rarely(from))
+        *(asn_text *)value = text_of(strcmp(name, "term") == 0 ? "e2term" : pick_node_name(from));
+    else if (type == &bus_functions_type && !rarely(from))
+        *(bus_functions *)value = make_functions();
+    else if (type == &kpm_measurement_type_name_type && !rarely(from))
+        *(asn_text *)value = text_of(PICK_FROM(from, metrics));
+    else if (type == &bus_status_type && pick(from, 4) < 3)
+        *(bus_status *)value = BUS_STATUS_OK;
+    else if (type->kind == ASN_BOOLEAN && strcmp(name, "connected") == 0)
+        *(bool *)value = !rarely(from);
+    else if (type == &bus_number_type && strcmp(name, "handle") == 0 && !rarely(from))
+        *(int64_t *)value = PICK_FROM(from, world.handles.numbers);
+    else if (type == &bus_number_type && strcmp(name, "request") == 0 && !rarely(from))
+        *(int64_t *)value = PICK_FROM(from, world.requests.numbers);
+    else
+        return false;
+    return true;
+}
+
+static void connect_daemon(size_t daemon)
+{
+    bus_message welcome = {.choice = BUS_MESSAGE_WELCOME, .welcome = {1000, 1000, MIB}};
+    if (!wire_greet(&world.daemons[daemon], paths[daemon]))
+        return;
+    wire_send(&world.daemons[daemon], &welcome);
+    if (daemon != E2MGR)
+        return;
+    wire_feed_frame(&world.daemons[daemon], make_encoding(from, &bus_message_type, BUS_MESSAGE_NODE));
+    wire_send(&world.daemons[daemon], &(bus_message){.choice = BUS_MESSAGE_SYNCED});
+}
+
+static void daemon_sends(void)
+{
+    static const struct {
+        unsigned daemon, kind;
+    } usual[] = {
+        {E2TERM, BUS_MESSAGE_INDICATION}, {E2TERM, BUS_MESSAGE_INDICATION}, {SUBMGR, BUS_MESSAGE_WANT_STATE},
+        {E2TERM, BUS_MESSAGE_RESULT},     {SUBMGR, BUS_MESSAGE_RESULT},     {DB, BUS_MESSAGE_RESULT},
+        {E2MGR, BUS_MESSAGE_NODE},        {E2MGR, BUS_MESSAGE_NODE_GONE},   {E2TERM, BUS_MESSAGE_DROPPED},
+        {SUBMGR, BUS_MESSAGE_WANT},       {SUBMGR, BUS_MESSAGE_PROPOSAL},   {E2TERM, BUS_MESSAGE_PLEA},
+        {E2TERM, BUS_MESSAGE_PLEA_END},   {DB, BUS_MESSAGE_DATA_EVENT},     {E2TERM, BUS_MESSAGE_INDICATION},
+    };
+    size_t row = pick(from, COUNT_OF(usual));
+    bool is_odd = rarely(from);
+    size_t daemon = is_odd ? pick(from, DAEMONS) : usual[row].daemon;
+    connect_daemon(daemon);
+    world.is_rc = pick(from, 2);
+    asn_octets message = make_encoding(from, &bus_message_type, is_odd ? 0 : usual[row].kind);
+    wire_feed_frame(&world.daemons[daemon], is_odd ? maybe_damaged(from, message) : message);
+}
+
+static void xapp_acts_and_is_granted(void)
+{
+    xapp_act();
+    wires_turn();
+    bus_admission admitted = {.action = pick(from, 2), .admitted = true};
+    bus_want_state state = {.handle = world.handles.numbers[0], .admissions = {&admitted, 1}};
+    wire_send(&world.daemons[SUBMGR], &(bus_message){.choice = BUS_MESSAGE_WANT_STATE, .want_state = state});
+}
+
+static void link_changes(void)
+{
+    size_t daemon = pick(from, DAEMONS);
+    if (world.daemons[daemon].is_open)
+        wire_hang_up(&world.daemons[daemon]);
+    else
+        connect_daemon(daemon);
+}
+
+static void time_passes(void)
+{
+    fuzz_pass_time(UINT64_C(1) << pick(from, 18));
+}
+
+void sdk_run(const fuzz_target *target, asn_octets input)
+{
+    static void (*const steps[])(void) = {daemon_sends, xapp_acts_and_is_granted, daemon_sends, daemon_sends,
+                                          xapp_act,     xapp_acts_and_is_granted, link_changes, time_passes};
+    (void)target;
+    memset(&world, 0, sizeof world);
+    maker_open(from, input);
+    from->suggest = suggest;
+    wires_prepare(xapp_turn, heard);
+    xapp_start(from);
+    wires_turn();
+    for (size_t daemon = 0; daemon < DAEMONS; daemon++)
+        connect_daemon(daemon);
+    for (size_t i = 0; i < MOST_STEPS && from->tape.size; i++) {
+        PICK_FROM(from, steps)();
+        wires_turn();
+    }
+    /* lyric_close would wait for them, on a clock that stands still. */
+    for (size_t daemon = 0; daemon < DAEMONS; daemon++)
+        wire_hang_up(&world.daemons[daemon]);
+    xapp_finish();
+    maker_close(from);
+}
