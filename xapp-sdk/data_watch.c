@@ -95,7 +95,8 @@ lyric_status lyric_data_unwatch(lyric_xapp *app, lyric_handle handle)
 void data_watches_on_event(lyric_xapp *app, const bus_data_event *event)
 {
     const data_watch *follower = find(app, event->handle);
-    if (!follower || event->happening > BUS_HAPPENING_REFUSED)
+    bool is_change = event->happening == BUS_HAPPENING_PUT || event->happening == BUS_HAPPENING_DELETED;
+    if (!follower || (is_change && !event->has_entry) || event->happening > BUS_HAPPENING_REFUSED)
         return;
     char key[KEY_SIZE] = "";
     if (event->has_entry && event->entry.key.size)
