@@ -77,45 +77,64 @@ static void on_event(const lyric_kpm_event *event, void *user)
 }
 
 /* 0 if it is left out or empty. False if it has refused the request. */
-static bool read_number(exchange *request, const char *name, int64_t least, int64_t most, int64_t *number)
+static bool read_number(exchange *request, const char *name, uint32_t least, uint32_t most, uint32_t *number)
 {
     const char *text = view_string_at(request->arguments, name);
-    *number = 0;
-    if (!*text || text_to_integer(text, least, most, number))
+    int64_t read = 0;
+    bool fits = !*text || text_to_integer(text, least, most, &read);
+    if (!fits)
+        refuse(request, MHD_HTTP_BAD_REQUEST, "%s must be a number from %u to %u", name, least, most);
+    *number = (uint32_t)read;
+    return fits;
+}
+
+/* False if it has refused the request. */
+static bool read_wish(exchange *request, lyric_kpm_request *wish)
+{
+    uint32_t style;
+    *wish = (lyric_kpm_request){.nodes = request->target,
+                                .metrics = json_string_value(json_object_get(request->arguments, "metrics")),
+                                .on_report = on_report,
+                                .on_event = on_event};
+    if (!read_number(request, "period_ms", SHORTEST_PERIOD_MS, LONGEST_PERIOD_MS, &wish->period_ms) ||
+        !read_number(request, "style", LYRIC_KPM_NODE, LYRIC_KPM_LISTED_UES, &style))
+        return false;
+    wish->style = (lyric_kpm_style)style;
+    /* The SDK would take anything else for a pattern. */
+    if (text_is_name(text_of(request->target)))
         return true;
-    refuse(request, MHD_HTTP_BAD_REQUEST, "%s must be a number from %lld to %lld", name, (long long)least,
-           (long long)most);
+    refuse(request, MHD_HTTP_NOT_FOUND, "there is no node %s; `lyric nodes` lists them", request->target);
     return false;
 }
 
-void stream_kpm(exchange *request)
+static void subscribe(exchange *request, lyric_kpm_request *wish)
 {
-    int64_t period_ms;
-    int64_t style;
-    if (!read_number(request, "period_ms", SHORTEST_PERIOD_MS, LONGEST_PERIOD_MS, &period_ms) ||
-        !read_number(request, "style", LYRIC_KPM_NODE, LYRIC_KPM_LISTED_UES, &style))
-        return;
-    /* The SDK would take anything else for a pattern. */
-    if (!text_is_name(text_of(request->target))) {
-        refuse(request, MHD_HTTP_NOT_FOUND, "there is no node %s; `lyric nodes` lists them", request->target);
-        return;
-    }
-    if (!xapp_current()) {
-        xapp_await(request);
-        return;
-    }
     meter *self = NEW(meter);
     if (!stream_begin(&self->events, request, release))
         return;
     DL_APPEND(meters, self);
-    lyric_kpm_request wish = {.nodes = request->target,
-                              .metrics = json_string_value(json_object_get(request->arguments, "metrics")),
-                              .period_ms = (uint32_t)period_ms,
-                              .style = (lyric_kpm_style)style,
-                              .on_report = on_report,
-                              .on_event = on_event,
-                              .user = self};
-    lyric_status status = lyric_kpm_subscribe(xapp_current(), &wish, &self->subscription);
+    wish->user = self;
+    lyric_status status = lyric_kpm_subscribe(xapp_current(), wish, &self->subscription);
     if (status)
         give_up(self, XAPP_FAILURE(status));
+}
+
+static void on_submgr(unsigned status, json_t *body, void *user)
+{
+    exchange *request = user;
+    lyric_kpm_request wish;
+    if (!read_wish(request, &wish))
+        return;
+    if (status != ADMIN_OK)
+        answer_as_told(request, status, body);
+    else if (xapp_current())
+        subscribe(request, &wish);
+    else
+        xapp_await(request);
+}
+
+/* The SDK would wait for a submgr that is down, where the client wants to be told. */
+void stream_kpm(exchange *request)
+{
+    ask_for(request, &(admin_question){.daemon = "submgr", .verb = "health"}, on_submgr);
 }

@@ -13,11 +13,13 @@ void relay_ask(exchange *request, admin_answer_fn *done)
 {
     size_t offset = request->route->timer;
     const int64_t *timer_ms = (const void *)((const char *)&request->process->config + offset);
+    /* A modification may be made by a new subscription. */
+    int64_t more_ms = offset == offsetof(settings, timers.modify_ms) ? request->process->config.timers.create_ms : 0;
     admin_question question = {.daemon = request->route->daemon,
                                .verb = request->route->verb,
                                .target = request->target,
                                .arguments = request->arguments,
-                               .timeout_ms = offset ? (unsigned)*timer_ms + GRACE_MS : 0};
+                               .timeout_ms = offset ? (unsigned)(*timer_ms + more_ms) + GRACE_MS : 0};
     ask_for(request, &question, done);
 }
 

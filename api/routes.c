@@ -24,6 +24,7 @@ const route rest_routes[] = {
     {"GET", "/v1/events", stream_events, NULL, NULL, recalling, 0},
     {"GET", "/v1/stats", relay_object, "e2term", "stats", NULL, 0},
     {"GET", "/metrics", report_metrics, NULL, NULL, NULL, 0},
+    {"GET", "/v1/openapi.json", describe_api, NULL, NULL, NULL, 0},
 
     {"GET", "/v1/nodes", relay_list, "e2mgr", "nodes", node_filters, 0},
     {"GET", "/v1/nodes/{name}", show_node, "e2mgr", "node", NULL, 0},

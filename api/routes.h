@@ -36,7 +36,7 @@ void relay_object(exchange *request);
 /* The same for a page of a list: an array, and a Link header if there is more. */
 void relay_list(exchange *request);
 
-handler_fn report_health, report_metrics;
+handler_fn report_health, report_metrics, describe_api;
 handler_fn show_node, show_subscription, show_xapp;
 handler_fn send_control, send_query;
 handler_fn stream_events, stream_indications, stream_kpm;

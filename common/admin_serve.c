@@ -110,15 +110,29 @@ void admin_conclude(admin_request *request, const bus_outcome *outcome, json_t *
     admin_answer(request, outcome->status ? admin_status_of(outcome->status) : ADMIN_OK, body);
 }
 
+/* "{sI ss}" becomes "{s?I s?s}". */
+static void make_optional(const char *format, char *optional, size_t capacity)
+{
+    size_t size = 0;
+    for (char before = '\0'; *format && size + 2 < capacity; before = *format++) {
+        optional[size++] = *format;
+        if (*format == 's' && (before == '{' || before == ' ') && format[1] != '?')
+            optional[size++] = '?';
+    }
+    optional[size] = '\0';
+}
+
 /* jansson does not say which member has the wrong type. It is the one that fails in the same way by itself. */
 static const char *member_at_fault(json_t *given, const char *error, const char *format, va_list places)
 {
+    char optional[128];
+    make_optional(format, optional, sizeof optional);
     for (void *at = json_object_iter(given); at; at = json_object_iter_next(given, at)) {
         json_error_t alone;
         va_list again;
         va_copy(again, places);
         json_t *single = must(json_pack("{sO}", json_object_iter_key(at), json_object_iter_value(at)));
-        bool is_it = json_vunpack_ex(single, &alone, 0, format, again) && strcmp(alone.text, error) == 0;
+        bool is_it = json_vunpack_ex(single, &alone, 0, optional, again) && strcmp(alone.text, error) == 0;
         json_decref(single);
         va_end(again);
         if (is_it)

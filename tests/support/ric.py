@@ -11,6 +11,7 @@ import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
+from . import openapi
 from .environment import BUILD, TRANSPORT
 from .node import Node, gnb
 from .ports import Ports
@@ -41,6 +42,7 @@ class Pending:
     def __init__(self, address, port, method, path, body, headers):
         self.connection = http.client.HTTPConnection(address, port, timeout=PATIENCE)
         self.connection.request(method, path, body, headers)
+        self.method, self.path = method, path
 
     @property
     def answered(self):
@@ -51,7 +53,9 @@ class Pending:
     def response(self):
         with contextlib.closing(self.connection):
             response = self.connection.getresponse()
-            return Response(response.status, response.headers, response.read())
+            read = Response(response.status, response.headers, response.read())
+        openapi.check(self.method, self.path, read)
+        return read
 
     def ends(self, status=200):
         """The JSON of the response, which must have that status."""
@@ -132,9 +136,9 @@ class Ric:
                 app.wait_node(node)
         return node
 
-    def xapp(self, name=None, program="xapps/puppet"):
+    def xapp(self, name=None, program="xapps/puppet", **options):
         """An xApp that is connected, if all the daemons run."""
-        app = XApp(self, name or f"puppet-{len(self.xapps) + 1}", program)
+        app = XApp(self, name or f"puppet-{len(self.xapps) + 1}", program, **options)
         assert app.opened.status == "ok", app.opened
         self.xapps.append(app)
         if self.daemons.keys() >= set(DAEMONS):

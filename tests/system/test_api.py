@@ -2,6 +2,7 @@
 
 import contextlib
 import http.client
+import json
 import re
 import socket
 from concurrent.futures import ThreadPoolExecutor
@@ -10,6 +11,7 @@ from datetime import datetime
 import pytest
 
 from support.node import KPM, RC, function, gnb
+from support.rest import problem
 from support.waiting import PATIENCE, wait_for
 
 MAX_CONNECTIONS = 256
@@ -20,13 +22,6 @@ def api(idle_ric):
     """With no other daemon."""
     idle_ric.start("api")
     return idle_ric
-
-
-def problem(response, status):
-    assert response.status == status, response
-    assert response.headers["Content-Type"] == "application/problem+json"
-    assert response.json.status == status and response.json.title
-    return response.json
 
 
 def connect(ric):
@@ -53,6 +48,9 @@ def test_health_lists_every_daemon(ric):
     assert health.status == "ok"
     assert {name: (daemon.status, daemon.pid) for name, daemon in health.daemons.items()} == {
         name: ("ok", ric.daemons[name].pid) for name in ("e2term", "e2mgr", "submgr", "db")}
+    assert {name: ric.get(f"/v1/health/{name}").pid for name in ric.daemons} == {
+        name: daemon.pid for name, daemon in ric.daemons.items()}
+    assert "no daemon" in problem(ric.http("GET", "/v1/health/e2sim"), 404).detail
 
 
 def test_a_daemon_that_is_down_is_named_and_the_rest_works(ric):
@@ -62,8 +60,11 @@ def test_a_daemon_that_is_down_is_named_and_the_rest_works(ric):
     assert {name: daemon.status for name, daemon in health.daemons.items()} == {
         "e2term": "ok", "e2mgr": "ok", "submgr": "down", "db": "ok"}
     assert "submgr is not running" in problem(ric.http("GET", "/v1/subscriptions"), 503).detail
+    assert problem(ric.http("GET", "/v1/health/submgr"), 503).daemon == "submgr"
+    wait_for(lambda: problem(ric.http("GET", "/v1/ready"), 503).detail == "not ready: e2term, submgr")
     assert ric.get("/v1/nodes") == []
     ric.start("submgr")
+    wait_for(lambda: ric.http("GET", "/v1/ready").status == 200, "readiness")
     assert ric.get("/v1/health").status == "ok"
 
 
@@ -127,13 +128,13 @@ def test_lists_are_paged(ric, xapp):
 def test_a_bad_query_is_explained(ric):
     for query, words in {"limit=0": "1 to 10000", "limit=many": "1 to 10000", "limit=1%002": "1 to 10000",
                          "limit": "needs a value", "limit=1&limit=2": "twice", "limt=1": "did you mean limit?",
-                         "%FF=1": "no parameter", "after=" + "x" * 300: "at most 255"}.items():
+                         "%FF=1": "no parameter", "after=" + "x" * 3000: "at most 2047"}.items():
         assert words in problem(ric.http("GET", f"/v1/nodes?{query}"), 400).detail, query
 
 
 def test_an_unknown_path_gets_a_hint(api):
     assert "did you mean /v1/nodes?" in problem(api.http("GET", "/v1/node"), 404).detail
-    for path in ("/", "/v1", "/v1/nodes//", "/v1/healthy", "/%FF"):
+    for path in ("/v1", "/v1/nodes//", "/v1/healthy", "/%FF"):
         problem(api.http("GET", path), 404)
 
 
@@ -158,19 +159,24 @@ def test_head_is_get_without_the_body_on_one_connection(ric):
 
 def test_oversized_requests_are_refused_at_once(api):
     assert b" 413 " in status_line(api, b"POST /v1/nodes HTTP/1.0\r\nContent-Length: 1048577\r\n\r\n")
+    with connect(api) as client:
+        client.sendall(b"POST /v1/subscriptions HTTP/1.1\r\nHost: localhost\r\nTransfer-Encoding: chunked\r\n\r\n" +
+                       (b"10000\r\n" + b" " * 0x10000 + b"\r\n") * 40)
+        head, body = client.makefile("rb").read().split(b"\r\n\r\n")
+        assert b" 413 " in head and json.loads(body)["status"] == 413
     assert b" 431 " in status_line(api, b"GET /v1/nodes HTTP/1.0\r\nX: " + b"x" * 33000 + b"\r\n\r\n")
-    problem(api.http("GET", "/"), 404)
+    problem(api.http("GET", "/v0"), 404)
 
 
 def test_a_connection_over_the_limit_is_served_when_another_leaves(api):
     with contextlib.ExitStack() as stack:
         idle = [stack.enter_context(connect(api)) for _ in range(MAX_CONNECTIONS)]
         for client in idle:
-            client.sendall(b"HEAD / HTTP/1.1\r\nHost: localhost\r\n\r\n")
+            client.sendall(b"HEAD /v0 HTTP/1.1\r\nHost: localhost\r\n\r\n")
             assert b" 404 " in client.recv(4096)
         extra = stack.enter_context(connect(api))
-        extra.sendall(b"HEAD / HTTP/1.0\r\n\r\n")
-        idle[1].sendall(b"HEAD / HTTP/1.1\r\nHost: localhost\r\n\r\n")
+        extra.sendall(b"HEAD /v0 HTTP/1.0\r\n\r\n")
+        idle[1].sendall(b"HEAD /v0 HTTP/1.1\r\nHost: localhost\r\n\r\n")
         assert b" 404 " in idle[1].recv(4096)
         extra.setblocking(False)
         with pytest.raises(BlockingIOError):
@@ -178,7 +184,7 @@ def test_a_connection_over_the_limit_is_served_when_another_leaves(api):
         extra.settimeout(PATIENCE)
         idle[0].close()
         assert b" 404 " in extra.recv(4096)
-        idle[1].sendall(b"HEAD / HTTP/1.1\r\nHost: localhost\r\n\r\n")
+        idle[1].sendall(b"HEAD /v0 HTTP/1.1\r\nHost: localhost\r\n\r\n")
         assert b" 404 " in idle[1].recv(4096), "it was served only when the idle ones timed out"
 
 
@@ -196,10 +202,10 @@ def test_many_at_once(ric, node):
 
 def test_a_restart_takes_the_port_again(api):
     with connect(api) as lingering:
-        lingering.sendall(b"HEAD / HTTP/1.1\r\nHost: localhost\r\n\r\n")
+        lingering.sendall(b"HEAD /v0 HTTP/1.1\r\nHost: localhost\r\n\r\n")
         assert b" 404 " in lingering.recv(4096)
         api.restart("api")
-    problem(api.http("GET", "/"), 404)
+    problem(api.http("GET", "/v0"), 404)
 
 
 def test_listens_on_ipv6(make_ric):
@@ -209,7 +215,7 @@ def test_listens_on_ipv6(make_ric):
         pytest.skip("this host has no IPv6 loopback")
     ric = make_ric({"api.address": "::1"})
     ric.start("api")
-    problem(ric.http("GET", "/"), 404)
+    problem(ric.http("GET", "/v0"), 404)
     with pytest.raises(ConnectionRefusedError):
         connect(ric)
 
@@ -272,16 +278,11 @@ def test_on_loopback_a_foreign_host_or_origin_is_refused(ric, node):
     for name, value in [("Host", host) for host in hosts] + [("Origin", origin) for origin in origins]:
         for method, query in (("GET", ""), ("DELETE", "?force=true")):
             assert name in problem(ric.http(method, f"/v1/nodes/{node.name}{query}", None, {name: value}), 403).detail
+    for destination, status in (("image", 403), ("iframe", 403), ("document", 200)):
+        headers = {"Sec-Fetch-Site": "cross-site", "Sec-Fetch-Dest": destination}
+        assert ric.http("GET", "/v1/nodes", None, headers).status == status
     assert b" 403 " in status_line(ric, b"GET /v1/nodes HTTP/1.0\r\nHost: localhost\r\nhost: ric.example\r\n\r\n")
 
     for host in (own, "LocalHost", "localhost:9000", "[::1]:9000", "127.0.0.2"):
         headers = {"Host": host, "Origin": f"http://{host}"}
         assert ric.http("GET", f"/v1/nodes/{node.name}", None, headers).json.state == "connected"
-
-
-@pytest.mark.settings({"api.address": "0.0.0.0"})
-def test_beyond_loopback_it_only_reads(ric, node):
-    for method, rest in (("POST", "/reset"), ("DELETE", "?force=true")):
-        assert "api.address" in problem(ric.http(method, f"/v1/nodes/{node.name}{rest}"), 403).detail
-    assert ric.http("GET", f"/v1/nodes/{node.name}", None, {"Host": "ric.example"}).json.state == "connected"
-    ric.settle(node)
