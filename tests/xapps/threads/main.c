@@ -119,7 +119,7 @@ static void an_xapp_each_until_sigterm(void)
     worker workers[THREADS] = {0};
     pthread_barrier_init(&together, NULL, THREADS);
     for (int i = 0; i < THREADS; i++) {
-        snprintf(workers[i].name, sizeof workers[i].name, "alone-%d", i);
+        snprintf(workers[i].name, sizeof workers[i].name, "alone-%c", '0' + i);
         REQUIRE(pthread_create(&workers[i].thread, NULL, live_alone, &workers[i]) == 0);
     }
     for (int i = 0; i < THREADS; i++)
