@@ -2,6 +2,7 @@
 
 #include <string.h>
 #include <sys/param.h>
+#include <unistd.h>
 
 #include "asn1/per.h"
 #include "common/containers.h"
@@ -57,6 +58,12 @@ void link_set_owner(bus_link *link, void *owner)
 void *link_owner(const bus_link *link)
 {
     return link->owner;
+}
+
+uid_t link_peer_user(const bus_link *link)
+{
+    (void)link;
+    return getuid();
 }
 
 void link_set_limit(bus_link *link, size_t bytes)
