@@ -2,6 +2,10 @@
 #include <stdalign.h>
 #include <string.h>
 
+#include "schema/bus.h"
+#include "schema/kpm2.h"
+#include "schema/rc5.h"
+#include "schema/v01.h"
 #include "tests/unit/asn1/support.h"
 
 #define BOUNDS(least, most) .lower = least, .upper = most, .has_lower = true, .has_upper = (most) != INT64_MAX
@@ -62,6 +66,63 @@ static void a_claimed_count_is_refused_before_allocating(void **state)
     assert_int_equal(unused.used, 0);
     assert_null(decode(&e2ap_ric_indication_message_type, from_hex("C5 00")));
     assert_error_has("C5 does not start a length");
+}
+
+/* The most that its size can claim, followed by 8 octets. Returns how many such claims it has. */
+static size_t check_claims(const asn_type *type)
+{
+    uint64_t span = (uint64_t)(type->upper - type->lower);
+    uint8_t in_root[11] = {0}, extended[10] = {0x80, 0xc4}, *size = in_root + type->extensible;
+    size[0] = type->upper > UINT16_MAX ? 0xc4 : (uint8_t)(span > UINT8_MAX ? span >> 8 : span);
+    size[1] = span > UINT8_MAX && type->upper <= UINT16_MAX ? (uint8_t)span : 0;
+    const asn_octets claims[] = {{in_root, span >= UINT8_MAX ? sizeof in_root : 0},
+                                 {extended, type->extensible ? sizeof extended : 0}};
+    size_t count = 0;
+    for (const asn_octets *claim = claims; claim < claims + 2; claim++) {
+        if (!claim->size)
+            continue;
+        asn_list value;
+        assert_false(asn_decode(type, *claim, &(asn_arena){0}, &value, &error));
+        assert_error_has(type->kind < ASN_SEQUENCE ? "the input ends" : "items cannot fit");
+        count++;
+    }
+    return count;
+}
+
+/* `way` has the types that lead to this one. */
+static size_t check_claims_within(const asn_type *type, const asn_type **way, size_t depth)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < depth; i++)
+        if (way[i] == type)
+            return 0;
+    way[depth++] = type;
+    bool is_list = type->kind == ASN_LIST || type->kind == ASN_IE_LIST;
+    if (is_list || (type->kind >= ASN_OCTET_STRING && type->kind <= ASN_ASCII_STRING))
+        count += check_claims(type);
+    if (is_list)
+        count += check_claims_within(type->item, way, depth);
+    for (uint32_t i = 0; i < type->count && (type->kind == ASN_SEQUENCE || type->kind == ASN_CHOICE); i++)
+        count += check_claims_within(type->members[i].type, way, depth);
+    for (uint32_t i = 0; i < type->count && (type->kind == ASN_FIELD || type->kind == ASN_MESSAGE); i++)
+        count += check_claims_within(type->ies[i].type, way, depth);
+    return count;
+}
+
+static void no_list_or_string_of_any_schema_allocates_for_a_false_count(void **state)
+{
+    (void)state;
+    const asn_schema *schemas[] = {&e2ap_schema, &v01_schema, &e2sm_schema, &kpm_schema, &kpm2_schema,
+                                   &rc_schema,   &rc5_schema, &bus_schema,  NULL};
+    const asn_type *way[ASN_MAX_DEPTH];
+    for (const asn_schema **schema = schemas; *schema; schema++) {
+        size_t count = 0;
+        for (size_t i = 0; i < (*schema)->count; i++) {
+            count += check_claims_within((*schema)->types[i].type, way, 0);
+            count += check_claims_within(asn_verbatim((*schema)->types[i].type), way, 0);
+        }
+        assert_true(count > 0);
+    }
 }
 
 static void a_full_arena_is_an_error(void **state)
@@ -194,6 +255,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         CODEC_TEST(an_arena_keeps_to_its_limit),
         CODEC_TEST(a_claimed_count_is_refused_before_allocating),
+        CODEC_TEST(no_list_or_string_of_any_schema_allocates_for_a_false_count),
         CODEC_TEST(a_full_arena_is_an_error),
         CODEC_TEST(depth_is_limited_in_each_direction),
         CODEC_TEST(unset_pointers_are_errors),
