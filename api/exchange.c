@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "api/server.h"
+#include "common/json_reals.h"
 #include "common/log.h"
 #include "common/memory.h"
 #include "common/text.h"
@@ -29,7 +30,7 @@ void answer_bytes(exchange *request, unsigned status, const char *type, asn_text
 
 static void answer(exchange *request, unsigned status, const char *type, const json_t *body, const header *extra)
 {
-    char *text = must(json_dumps(body, JSON_COMPACT));
+    char *text = must(json_dumps(body, JSON_COMPACT | json_short_reals(body)));
     size_t size = strlen(text);
     text[size++] = '\n';
     answer_bytes(request, status, type, (asn_text){text, size}, extra);

@@ -2,7 +2,6 @@
 
 #include <ctype.h>
 #include <errno.h>
-#include <float.h>
 #include <getopt.h>
 #include <stdlib.h>
 
@@ -13,6 +12,7 @@
 #include "cli/codec_input.h"
 #include "cli/codec_schemas.h"
 #include "cli/table.h"
+#include "common/json_reals.h"
 #include "common/memory.h"
 #include "common/text.h"
 
@@ -139,24 +139,9 @@ static json_t *parse_json(const codec_job *job, problem *why)
     return json;
 }
 
-/* The fewest digits, from `digits` up, with which every real number in the value reads back the same. */
-static int precision_of(json_t *json, int digits)
-{
-    for (char text[32]; json_is_real(json) && digits < DBL_DECIMAL_DIG; digits++) {
-        snprintf(text, sizeof text, "%.*g", digits, json_real_value(json));
-        if (strtod(text, NULL) == json_real_value(json))
-            break;
-    }
-    for (size_t i = 0; i < json_array_size(json); i++)
-        digits = precision_of(json_array_get(json, i), digits);
-    for (void *member = json_object_iter(json); member; member = json_object_iter_next(json, member))
-        digits = precision_of(json_object_iter_value(member), digits);
-    return digits;
-}
-
 static void print_value(json_t *json, size_t layout)
 {
-    char *text = json_for_terminal(json, layout | JSON_ENCODE_ANY | JSON_REAL_PRECISION(precision_of(json, DBL_DIG)));
+    char *text = json_for_terminal(json, layout | JSON_ENCODE_ANY | json_short_reals(json));
     puts(text);
     free(text);
 }

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <sys/param.h>
 
+#include "common/json_reals.h"
 #include "common/memory.h"
 #include "common/text.h"
 #include "common/view.h"
@@ -114,7 +115,7 @@ char *json_for_terminal(const json_t *value, size_t layout)
 
 void print_json(const json_t *value)
 {
-    char *text = json_for_terminal(value, JSON_INDENT(2));
+    char *text = json_for_terminal(value, JSON_INDENT(2) | json_short_reals(value));
     puts(text);
     free(text);
 }

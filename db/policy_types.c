@@ -1,4 +1,5 @@
 #include "common/events.h"
+#include "common/json_reals.h"
 #include "db/policies.h"
 #include "db/schema.h"
 
@@ -15,7 +16,7 @@ bool check_id(admin_request *request, const char *what, const char *id)
 
 char *document_text(admin_request *request, const char *what, const json_t *document, size_t most)
 {
-    char *text = must(json_dumps(document, JSON_COMPACT));
+    char *text = must(json_dumps(document, JSON_COMPACT | json_short_reals(document)));
     if (strlen(text) <= most)
         return text;
     admin_refuse(request, ADMIN_BAD_REQUEST, "the %s has %zu bytes without its spaces, and may have %zu", what,
