@@ -24,6 +24,7 @@ export PYTHONDONTWRITEBYTECODE := 1
 MAKEFLAGS += --no-builtin-rules --no-print-directory
 
 include tools/build.mk
+include tools/bench.mk
 include tools/install.mk
 include tools/lint.mk
 include tools/fuzz.mk

@@ -1,4 +1,5 @@
 #include "common/transport/carrier.h"
+#include "common/transport/checksum.h"
 
 #include <errno.h>
 #include <netinet/ip.h>
@@ -69,7 +70,7 @@ static bool has_sound_checksum(uint8_t *packet, size_t size)
     struct sctp_common_header *header = (struct sctp_common_header *)packet;
     uint32_t claimed = header->crc32c;
     header->crc32c = 0;
-    return usrsctp_crc32c(packet, size) == claimed;
+    return sctp_checksum(packet, size) == claimed;
 }
 
 static ip_address destination_of(const carrier *via, struct msghdr *message)
@@ -176,7 +177,7 @@ void carriers_flush(carrier_set *set)
     for (size_t i = 0, first = 0; i < set->waiting; i++) {
         outgoing_packet *packet = &set->outbox[i];
         carrier *via = packet->path.via;
-        ((struct sctp_common_header *)packet->bytes)->crc32c = usrsctp_crc32c(packet->bytes, packet->size);
+        ((struct sctp_common_header *)packet->bytes)->crc32c = sctp_checksum(packet->bytes, packet->size);
         vectors[i] = (struct iovec){packet->bytes, packet->size};
         struct msghdr *message = &messages[i].msg_hdr;
         *message = (struct msghdr){.msg_iov = &vectors[i], .msg_iovlen = 1};
