@@ -16,11 +16,26 @@ static void report_metrics(admin_request *request, void *user)
     metrics_answer(request, families);
 }
 
+static void reload(admin_request *request, void *user)
+{
+    service *server = user;
+    if (admin_reload_access(request))
+        EACH_LISTED (xapp, server->clients)
+            welcome_renew(xapp->link, &xapp->rights);
+}
+
 const admin_verb service_verbs[] = {
-    {"policy-types", list_types},        {"policy-type-ids", list_type_ids},
-    {"policy-type", show_type},          {"put-policy-type", put_type},
-    {"delete-policy-type", delete_type}, {"policies", list_policies},
-    {"policy-ids", list_policy_ids},     {"policy", show_policy},
-    {"put-policy", put_policy},          {"delete-policy", delete_policy},
-    {"metrics", report_metrics},         {0},
+    {"policy-types", list_types},
+    {"policy-type-ids", list_type_ids},
+    {"policy-type", show_type},
+    {"put-policy-type", put_type},
+    {"delete-policy-type", delete_type},
+    {"policies", list_policies},
+    {"policy-ids", list_policy_ids},
+    {"policy", show_policy},
+    {"put-policy", put_policy},
+    {"delete-policy", delete_policy},
+    {"reload", reload},
+    {"metrics", report_metrics},
+    {0},
 };
