@@ -110,7 +110,13 @@ void codec_rename_member(json_t *json, const char *from, const char *to)
 
 void codec_print_schemas(FILE *out)
 {
+    enum { ROOM = 100 };
     char list[LIST_SIZE];
-    for (size_t i = 0; i < COUNT_OF(schemas); i++)
-        fprintf(out, "  %-17s %s\n", schemas[i].name, list_top_types(&schemas[i], list));
+    for (size_t i = 0; i < COUNT_OF(schemas); i++) {
+        const char *name = schemas[i].name;
+        const char *rest = list_top_types(&schemas[i], list);
+        for (const char *gap; strlen(rest) > ROOM && (gap = memrchr(rest, ' ', ROOM)); rest = gap + 1, name = "")
+            fprintf(out, "  %-17s %.*s\n", name, (int)(gap - rest), rest);
+        fprintf(out, "  %-17s %s\n", name, rest);
+    }
 }

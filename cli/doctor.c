@@ -74,6 +74,7 @@ static void examine(examination *self, const invocation *call)
         examine_e2(self);
         examine_api_port(self);
         examine_api_files(self);
+        examine_access_rules(self);
     } else {
         finding_add(self, FINDING_FAULT, "settings", "%s; mend that first, since most checks need the settings",
                     why.text);

@@ -21,5 +21,6 @@ bool examination_sees_process(const examination *self, const char *daemon);
 
 void examine_directory(examination *self);
 void examine_api_files(examination *self);
+void examine_access_rules(examination *self);
 void examine_e2(examination *self);
 void examine_api_port(examination *self);

@@ -7,7 +7,10 @@
 #include <sys/statvfs.h>
 #include <unistd.h>
 
+#include "api/tokens.h"
 #include "cli/doctor.h"
+#include "common/access.h"
+#include "common/log.h"
 #include "common/memory.h"
 #include "common/text.h"
 
@@ -64,6 +67,15 @@ static bool examine_file(examination *self, const char *setting, const char *val
     return true;
 }
 
+static void examine_tokens(examination *self, const char *path)
+{
+    problem why;
+    /* The reader would log what examine_file has found already. */
+    log_threshold = LOG_ERROR;
+    if (!tokens_load(path, &why))
+        finding_add(self, FINDING_FAULT, "api tokens", "%s", why.text);
+}
+
 static bool has_expired(gnutls_certificate_credentials_t credentials)
 {
     gnutls_datum_t encoded;
@@ -97,8 +109,8 @@ void examine_api_files(examination *self)
 {
     const settings *config = &self->config;
     char tokens[PATH_MAX], certificate[PATH_MAX], key[PATH_MAX];
-    if (*config->api.token_file)
-        examine_file(self, "api.token_file", config->api.token_file, true, tokens);
+    if (*config->api.token_file && examine_file(self, "api.token_file", config->api.token_file, true, tokens))
+        examine_tokens(self, tokens);
     if (!*config->api.tls_certificate != !*config->api.tls_key) {
         finding_add(self, FINDING_FAULT, "api tls", "set both api.tls_certificate and api.tls_key, or neither");
     } else if (*config->api.tls_key) {
@@ -107,4 +119,16 @@ void examine_api_files(examination *self)
         if (examine_file(self, "api.tls_key", config->api.tls_key, true, key) && has_certificate)
             examine_key_pair(self, certificate, key);
     }
+}
+
+void examine_access_rules(examination *self)
+{
+    problem why;
+    if (!*self->config.access.file)
+        return;
+    if (access_load(&self->config, &why))
+        finding_add(self, FINDING_OK, "access", "the rules can be read");
+    else
+        finding_add(self, FINDING_FAULT, "access", "%s; mend the file, or change access.file", why.text);
+    access_free();
 }

@@ -12,8 +12,6 @@ enum { LINK_TYPE_RAW_IP = 101, HOP_LIMIT = 64, SECOND_US = 1000000 };
 /* As much as IP's length field allows, in round numbers, so that few messages need reassembly. */
 enum { FRAGMENT_SIZE = 65000, LONGEST_PACKET = 65535 };
 enum { LAST_FRAGMENT = 1, FIRST_FRAGMENT = 2 };
-/* Wireshark picks its dissector by this, whatever the port. Some nodes send 0, 71 or 72. */
-enum { PPID_OF_E2AP = 70 };
 
 typedef struct {
     struct in6_addr address; /* an IPv4 address is mapped */
@@ -134,7 +132,7 @@ void pcap_add(pcap_writer *self, stream *output, const pcap_message *message)
             .tsn = htonl(self->next_tsn[way]++),
             .stream = htons(message->stream),
             .sequence = htons(sequence),
-            .ppid = htonl(PPID_OF_E2AP),
+            .ppid = htonl(message->ppid),
         };
         size_t padded = roundup(size, 4);
         memcpy(packet.payload, message->bytes.data + done, size);

@@ -15,6 +15,7 @@ typedef struct {
     bool is_inbound;
     const char *peer, *local; /* "192.0.2.1:36421" or "[2001:db8::1]:36421" */
     uint16_t stream;
+    uint32_t ppid;
     asn_octets bytes;
 } pcap_message;
 

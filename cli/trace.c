@@ -153,6 +153,7 @@ static void on_message(json_t *item, void *user)
         .peer = view_string_at(item, "peer"),
         .local = view_string_at(item, "local"),
         .stream = (uint16_t)json_integer_value(json_object_get(item, "stream")),
+        .ppid = (uint32_t)json_integer_value(json_object_get(item, "ppid")),
         .bytes = bytes_of(self),
     };
     if (self->pcap_path)
@@ -239,7 +240,7 @@ const command trace_command = {
                "  --count N          stop after N messages\n",
     .examples = "  lyric trace\n"
                 "  lyric trace gnb_001_001_00019b --decode\n"
-                "  lyric trace --pcap e2.pcap\n"
-                "  lyric trace 'gnbd_*' --pcap - | wireshark -k -i -\n",
+                "  lyric trace --pcap e2.pcap      then: wireshark -d sctp.port==36421,e2ap e2.pcap\n"
+                "  lyric trace 'gnbd_*' --pcap - | wireshark -d sctp.port==36421,e2ap -k -i -\n",
     .run = run,
 };

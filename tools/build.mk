@@ -62,7 +62,7 @@ NEEDS_e2mgr := e2mgr db common asn1
 NEEDS_submgr := submgr db common asn1
 NEEDS_api := api views sdk common asn1
 NEEDS_e2sim := e2sim common transport asn1
-NEEDS_cli := cli views sdk db common transport asn1
+NEEDS_cli := cli api views sdk db common transport asn1
 
 # The static library is one object in which only the public names are global, so that ours cannot clash with an xApp's.
 SDK_SONAME := liblyric-xapp.so.0

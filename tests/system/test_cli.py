@@ -15,7 +15,10 @@ from support.node import KPM, actions_of, gnb
 from support.waiting import PATIENCE, wait_for
 
 PROCEDURES = ("reset", "remove", "service-query", "connection-update", "audit", "load")
-COMMANDS = ("up", "demo", "nodes", "node", *PROCEDURES, "subscribe", "decode", "encode", "settings")
+COMMANDS = {"up", "demo", "status", "doctor", "settings", "kpm", "events", "trace", "nodes", "node", "control", "query",
+            *PROCEDURES, "subscriptions", "subscription", "subscribe", "xapps", "xapp", "evict", "claims", "decode",
+            "encode"}
+CONTROL = ("control", "a", "--function", 3, "--header", "00")
 SUBSCRIBE = ("subscribe", "--node", gnb().name, "--function", KPM, "--trigger", "7E")
 REPORT = ("--action", "1:report:AD")
 
@@ -45,10 +48,13 @@ def leaves(process, node, request, number=signal.SIGTERM):
 
 
 def test_help_names_every_command_and_each_has_examples(idle_ric):
-    assert tuple(re.findall(r"^  (\w[\w-]*)  +[A-Z]", idle_ric.lyric("--help").stdout, re.MULTILINE)) == COMMANDS
-    for command in COMMANDS:
+    overview = idle_ric.lyric("--help").stdout
+    named = re.findall(r"^  (\w[\w-]*)  +[A-Z]", overview, re.MULTILINE)
+    assert COMMANDS <= set(named) and "\nNodes:\n  nodes " in overview
+    for command in named:
         text = idle_ric.lyric(command, "--help").stdout
         assert text.startswith(f"Usage: lyric {command}") and f"lyric {command}" in text.split("Example")[1]
+        assert max(map(len, (overview + text).splitlines())) <= 120
         assert idle_ric.lyric("help", command).stdout == text
 
 
@@ -89,13 +95,31 @@ def test_version(idle_ric):
     ((*SUBSCRIBE, "--action", "1:report:ABC"), "--action: "),
     ((*SUBSCRIBE, *REPORT, *REPORT), "two actions have the ID 1"),
     ((*SUBSCRIBE, *(f"--action={number}:report" for number in range(17))), "at most 16 actions"),
+    ((*SUBSCRIBE, "--then", "halt:5"), "follow the --action"),
+    ((*SUBSCRIBE, *REPORT, "--then", "halt"), "continue:MS or halt:MS"),
+    ((*SUBSCRIBE, *REPORT, "--end", "2030-02-31T12:00:00Z"), "--end cannot be"),
+    (("nodes", "--name", "a", "--name", "b"), "--name only once"),
+    (("subscription",), "ID is missing"),
+    (("subscription", "delet", 1), "did you mean delete?"),
+    (("subscription", "modify", 1), "give --trigger"),
+    (("subscription", "create", *SUBSCRIBE[1:]), "--action is missing"),
+    (("evict",), "ID or name is missing"),
+    (CONTROL, "--message is missing"),
+    ((*CONTROL, "--message", "0G"), "--message: "),
+    ((*CONTROL, "--header", "01"), "only once"),
+    (("query", *CONTROL[1:]), "--definition is missing"),
+    (("kpm", "--json"), "the node's name is missing"),
+    (("kpm", "a", "--count", 0), "--count cannot be '0'"),
+    (("trace", "--pcap", "-", "--json"), "neither --decode nor --json"),
 ])
 def test_a_bad_command_line_is_explained(idle_ric, arguments, words):
     done = idle_ric.lyric(*arguments, status=2)
     assert words in done.stderr and done.stdout == ""
 
 
-@pytest.mark.parametrize("arguments", [("nodes",), ("node", "a"), ("reset", "a"), (*SUBSCRIBE, *REPORT)])
+@pytest.mark.parametrize("arguments", [
+    ("nodes",), ("node", "a"), ("reset", "a"), (*SUBSCRIBE, *REPORT), ("subscriptions",), ("subscription", "follow", 1),
+    ("xapp", 1), ("claims",), ("events",), ("trace",), ("kpm", "a"), ("kpm", "*"), (*CONTROL, "--message", "00")])
 def test_no_ric_is_exit_code_3(idle_ric, arguments):
     done = idle_ric.lyric(*arguments, status=3)
     assert "lyric up" in done.stderr and done.stdout == ""
@@ -126,6 +150,13 @@ def test_nodes_as_a_table_and_as_json(ric):
         ["gnb_001_001_000001", "connected", "1", "-", "2,3"],
         ["gnbd_001_001_00019b_c", "connected", "411", "12", "2,3"]]
     assert [row["PROFILE"] for row in rows] == ["standard"] * 2
+
+    def matching(*filters):
+        return [node["name"] for node in json.loads(ric.lyric("nodes", "--json", *filters).stdout)]
+
+    assert matching("--type", "gnb-du") == matching("--name", "gnbd_*", "--function", 2) == [gnb(411, du=12).name]
+    assert matching("--state", "disconnected") == matching("--function", 9) == []
+    assert "connected, disconnected" in ric.lyric("nodes", "--state", "up", status=2).stderr
 
 
 def test_nodes_follows_the_pages(ric):
@@ -205,9 +236,9 @@ def test_subscribe_fails_with_the_nodes_cause(ric, node):
 
 
 def test_subscribe_fails_for_what_does_not_exist(ric, node):
-    mistyped = ric.lyric("subscribe", "--node", node.name + "0", *SUBSCRIBE[3:], *REPORT, status=1)
+    mistyped = ric.lyric("subscribe", "--node", node.name + "0", *SUBSCRIBE[3:], *REPORT, status=4)
     assert f"did you mean {node.name}?" in mistyped.stderr
-    assert "function 9" in ric.lyric(*SUBSCRIBE[:4], 9, *SUBSCRIBE[5:], *REPORT, status=1).stderr
+    assert "function 9" in ric.lyric(*SUBSCRIBE[:4], 9, *SUBSCRIBE[5:], *REPORT, status=4).stderr
 
 
 def started(ric, *arguments):
@@ -228,11 +259,13 @@ def reply(node, request, answer, ies=None):
 
 def test_node_as_a_page_and_as_json(ric):
     du = ric.node(gnb(411, du=12))
+    ric.settle(du)
     assert json.loads(ric.lyric("node", "--json", du.name).stdout) == ric.show(du)
     lines = output_of(started(ric, "node", du.name))
     assert {f"Name {du.name}", "State connected", "ID 411", "ID bits 22", "Unit 12", "Profile standard",
             "Overloaded no", f"127.0.0.1:{du.link.local_port} 127.0.0.1:{ric.settings['e2.port']} 4 both",
-            "2 1 1.3.6.1.4.1.53148.1.1.2.2", 'ng {"e2nodeComponentInterfaceTypeNG":{"amf-name":"amf1"}}'} <= set(lines)
+            "Controls 0", "2 1 1.3.6.1.4.1.53148.1.1.2.2 -",
+            'ng {"e2nodeComponentInterfaceTypeNG":{"amf-name":"amf1"}}'} <= set(lines)
 
 
 @pytest.mark.parametrize("command", ["node", *PROCEDURES])
@@ -255,6 +288,18 @@ def test_reset(ric, node):
 @pytest.mark.settings({"timers.global_ms": 100})
 def test_a_silent_node_is_exit_code_6(ric, node):
     assert node.name in ric.lyric("service-query", node.name, status=6).stderr
+
+
+def test_the_wait_lasts_as_long_as_the_daemon_lives(ric, node, make_ric):
+    """Whatever timers the command itself sees. Five seconds are what a daemon has for an ordinary answer."""
+    process = started(ric, "reset", node.name, "--set", "timers.global_ms=10")
+    request = node.expect("ResetRequest")
+    other = make_ric()
+    other.start("e2mgr")
+    other.daemons["e2mgr"].pause()
+    assert "e2mgr does not answer" in other.lyric("nodes", status=3).stderr
+    node.send("ResetResponse", {"TransactionID": request["TransactionID"]})
+    assert output_of(process) == [f"{node.name} is reset"]
 
 
 def test_an_interrupted_procedure_is_a_failure(ric, node):
