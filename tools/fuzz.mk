@@ -20,7 +20,8 @@ fuzz-quick: fuzzer
 $(BUILD)/obj/tests/fuzz/%.o: private LYRIC_CFLAGS += -Wno-missing-field-initializers
 
 # tests/fuzz/ stands in for nng and the clocks, and sees each encoding fail.
-$(BUILD)/lyric-fuzz: $(call objects,tests/fuzz) $(BUILD)/obj/tests/fuzz/main.o $(BUILD)/obj/tests/fakes/transport.o \
-		$(call archives,e2term sdk db common transport asn1)
+FUZZ_PARTS := tests/fuzz/main tests/fakes/transport common/transport/address common/transport/error \
+	db/pattern db/schema_check db/schema_vet
+$(BUILD)/lyric-fuzz: $(call objects,tests/fuzz) $(FUZZ_PARTS:%=$(BUILD)/obj/%.o) $(call archives,e2term sdk common asn1)
 	$(LINK) -fsanitize=fuzzer -Wl,--wrap=monotonic_ms,--wrap=unix_microseconds,--wrap=asn_encode \
 		$(filter-out -lnng,$(SYSTEM_LIBS))

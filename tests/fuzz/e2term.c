@@ -24,6 +24,8 @@ static struct {
     wire managers[MANAGERS], xapps[XAPPS], operators[OPERATORS];
     bool is_managing; /* the step is a manager's own */
     int64_t last_held, last_plea;
+    size_t last_addressed;
+    uint16_t last_request;
 } world;
 
 static maker *const from = &world.from;
@@ -52,9 +54,13 @@ static void on_sent(association *assoc, const transport_message *message)
     const peer *remote = association_owner(assoc);
     const asn_type *type = remote->version.is_v01 ? &v01_pdu_type : &e2ap_pdu_type;
     asn_error error;
-    REQUIRE(asn_decode(type, (asn_octets){message->data, message->size}, &from->arena,
-                       arena_array(&from->arena, 1, type->size), &error),
+    void *pdu = arena_array(&from->arena, 1, type->size);
+    REQUIRE(asn_decode(type, (asn_octets){message->data, message->size}, &from->arena, pdu, &error),
             "e2term sent a malformed PDU: %s", error.text);
+    const e2ap_ric_request_id *id = asn_pdu_find_ie(type, pdu, E2AP_IE_RIC_REQUEST_ID);
+    world.last_addressed = (size_t)(assoc - world.nodes);
+    if (id)
+        world.last_request = request_id_number(id);
 }
 
 static asn_octets session_of(size_t xapp)
@@ -63,17 +69,33 @@ static asn_octets session_of(size_t xapp)
     return (asn_octets){must(asn_arena_copy(&from->arena, session, sizeof session)), sizeof session};
 }
 
+/* Left to chance, every other effect would end its node. */
+static bool make_effect(bus_effect *effect)
+{
+    bool made = make_value(from, &bus_effect_type, 0, effect);
+    effect->has_close &= rarely(from);
+    effect->has_context &= pick(from, 4) == 1;
+    return made;
+}
+
 static bool suggest(maker *unused, const char *name, const asn_type *type, void *value)
 {
+    static const unsigned ordered[] = {0, 0, 0, E2AP_RESET_REQUEST, E2AP_RIC_SUBSCRIPTION_REQUEST, E2AP_RESET_RESPONSE};
     static const char *const patterns[] = {"*", "gnb_1", "gnb_[23], x"}, *const resources[] = {"a", "b"};
-    static const uint16_t request_ids[] = {1, FIRST_E2TERM_ID, FIRST_E2TERM_ID + 1, FIRST_E2TERM_ID + 2, 2, 0};
+    const uint16_t request_ids[] = {1, world.last_request, world.last_request, FIRST_E2TERM_ID, world.last_request, 2};
     (void)unused;
     bool is_text = type->kind == ASN_ASCII_STRING, is_number = type->kind == ASN_INTEGER;
     /* The managers are ours: the names and PDUs that they give are well formed. */
     if (type == &bus_name_type && (world.is_managing || !rarely(from)))
         *(asn_text *)value = text_of(PICK_FROM(from, node_names));
     else if (strcmp(name, "pdu") == 0)
-        return (*(asn_octets *)value = make_encoding(from, &e2ap_pdu_type, 0)).size;
+        return (*(asn_octets *)value = make_encoding(from, &e2ap_pdu_type, PICK_FROM(from, ordered))).size;
+    else if (type == &bus_effect_type)
+        return make_effect(value);
+    else if (strcmp(name, "headerPrefix") == 0 && !rarely(from))
+        *(asn_octets *)value = (asn_octets){0};
+    else if (is_number && strcmp(name, "requestID") == 0 && !rarely(from))
+        *(int64_t *)value = 1;
     else if (type == &e2ap_ric_request_id_type && !rarely(from))
         *(e2ap_ric_request_id *)value = request_id_of(PICK_FROM(from, request_ids));
     else if (type == &bus_session_type && !rarely(from))
@@ -129,6 +151,22 @@ static void node_sends(void)
 static void node_indicates(void)
 {
     node_sends_kind(pick(from, NODES), E2AP_RIC_INDICATION, V01_RIC_INDICATION);
+}
+
+/* The node that was last sent something. */
+static void node_answers(void)
+{
+    static const unsigned kinds[][2] = {
+        {E2AP_RIC_CONTROL_ACKNOWLEDGE, V01_RIC_CONTROL_ACKNOWLEDGE},
+        {E2AP_RIC_CONTROL_FAILURE, V01_RIC_CONTROL_FAILURE},
+        {E2AP_ERROR_INDICATION, V01_ERROR_INDICATION},
+        {E2AP_RESET_RESPONSE, V01_RESET_RESPONSE},
+        {E2AP_RIC_QUERY_RESPONSE},
+        {E2AP_RIC_ASSISTANCE_REQUEST},
+        {E2AP_RIC_ASSISTANCE_HALT},
+    };
+    const unsigned *kind = PICK_FROM(from, kinds);
+    node_sends_kind(world.last_addressed, kind[0], kind[1]);
 }
 
 static void node_sends_bytes(void)
@@ -195,6 +233,20 @@ static void xapp_sends(void)
                     maybe_damaged(from, make_encoding(from, &bus_message_type, PICK_FROM(from, kinds))));
 }
 
+static void xapp_controls_and_node_answers(void)
+{
+    wire_feed_frame(&world.xapps[0], make_encoding(from, &bus_message_type, BUS_MESSAGE_CONTROL));
+    node_answers();
+}
+
+static void node_pleads_and_xapp_answers(void)
+{
+    node_sends_kind(pick(from, 2), E2AP_RIC_ASSISTANCE_REQUEST, 0);
+    unsigned kind = pick(from, 4) == 3 ? BUS_MESSAGE_DECLINE : BUS_MESSAGE_ASSIST;
+    for (unsigned count = pick(from, 3); count; count--)
+        wire_feed_frame(&world.xapps[0], make_encoding(from, &bus_message_type, kind));
+}
+
 static void manager_sends(void)
 {
     static const unsigned kinds[] = {BUS_MESSAGE_ROUTE, BUS_MESSAGE_TAKEN, BUS_MESSAGE_ORDER, BUS_MESSAGE_ORDER,
@@ -217,7 +269,7 @@ static void submgr_routes(void)
 
 static void operator_asks(void)
 {
-    static const char *const targets[] = {"", "gnb_1", "1"};
+    static const char *const targets[] = {"", "gnb_1", "1", "1"};
     size_t verbs = 0;
     while (e2term_verbs[verbs].verb)
         verbs++;
@@ -292,9 +344,26 @@ static void finish(void)
 void e2term_run(const fuzz_target *target, asn_octets input)
 {
     static void (*const steps[])(void) = {
-        node_sends,    node_sends_bytes, node_sends,   node_sends,  node_indicates,      node_sets_up,
-        node_joins,    xapp_sends,       xapp_sends,   xapp_sends,  manager_sends,       manager_sends,
-        submgr_routes, operator_asks,    link_changes, time_passes, association_changes,
+        node_sends,
+        node_sends_bytes,
+        node_sends,
+        node_sends,
+        node_indicates,
+        node_sets_up,
+        node_joins,
+        xapp_sends,
+        xapp_sends,
+        xapp_sends,
+        manager_sends,
+        manager_sends,
+        submgr_routes,
+        operator_asks,
+        link_changes,
+        time_passes,
+        association_changes,
+        node_answers,
+        xapp_controls_and_node_answers,
+        node_pleads_and_xapp_answers,
     };
     (void)target;
     memset(&world, 0, sizeof world);
@@ -303,11 +372,12 @@ void e2term_run(const fuzz_target *target, asn_octets input)
     from->suggest = suggest;
     wires_prepare(turn, heard);
     begin();
-    /* Most of e2term is only reached by a node that is set up, so the first is that with no help from the tape. */
+    /* Most of e2term is only reached with a node, a route and a provider, so the first of each takes no tape. */
     asn_octets rest = from->tape;
     from->tape.size = 0;
     node_sets_up();
     submgr_routes();
+    wire_feed_frame(&world.xapps[0], make_encoding(from, &bus_message_type, BUS_MESSAGE_PROVIDE));
     from->tape = rest;
     for (size_t i = 0; i < MOST_STEPS && from->tape.size; i++) {
         void (*step)(void) = PICK_FROM(from, steps);

@@ -30,8 +30,11 @@ const fuzz_target fuzz_targets[] = {
     {"json", json_run, json_seed, 5000, .is_json = true, .json_start = 3},
     {"frames", frames_run, frames_seed, 3000},
     {"payloads", payloads_run, payloads_seed, 5000},
-    {"sdk", sdk_run, seed_tapes, 1500},
+    {"sdk", sdk_run, sdk_seed, 2000},
     {"e2term", e2term_run, e2term_seed, 2000},
+    {"schema", policy_schema_run, policy_schema_seed, 10000, .is_json = true},
+    {"pattern", policy_pattern_run, policy_pattern_seed, 5000},
+    {"pointer", policy_pointer_run, policy_pointer_seed, 20000},
     {0},
 };
 

@@ -1,4 +1,7 @@
-/* The SDK's input. The tape is a story of what the daemons send to an open xApp, of its calls, and of time. */
+/*
+ * The SDK's input. The tape is a story of what the daemons send to an open xApp, of its calls, and of time. It may
+ * start with a function's definition, since much depends on the names that real nodes use.
+ */
 #include "tests/fuzz/sdk.h"
 
 #include "asn1/value.h"
@@ -10,7 +13,7 @@
 #include "tests/fuzz/wire.h"
 
 enum { E2TERM, E2MGR, SUBMGR, DB, DAEMONS };
-enum { RECENT = 4, MOST_STEPS = 100 };
+enum { RECENT = 4, MOST_STEPS = 100, GIVEN_DEFINITION = 254 };
 
 static const char *const paths[DAEMONS] = {"e2term." SOCKET_FOR_XAPPS, "e2mgr." SOCKET_FOR_XAPPS,
                                            "submgr." SOCKET_FOR_XAPPS, "db." SOCKET_FOR_XAPPS};
@@ -24,7 +27,8 @@ static struct {
     maker from;
     wire daemons[DAEMONS];
     recent handles, requests;
-    bool is_rc; /* the payloads that are being made */
+    asn_octets definitions[2]; /* by function; if empty, they are made */
+    bool is_rc;                /* the payloads that are being made */
 } world;
 
 static maker *const from = &world.from;
@@ -77,6 +81,9 @@ static bus_functions make_functions(void)
                                         rarely(from), text_of("1.3.6.1.4.1.53148.1.2.2.2")};
     items[1] = (e2ap_ran_function_item){RC_FUNCTION, maybe_damaged(from, make_encoding(from, rc, 0)), rarely(from),
                                         text_of("1.3.6.1.4.1.53148.1.1.2.3")};
+    for (size_t i = 0; i < 2; i++)
+        if (world.definitions[i].size)
+            items[i].ran_function_definition = world.definitions[i];
     return (bus_functions){items, 2};
 }
 
@@ -93,6 +100,8 @@ static bool suggest(maker *unused, const char *name, const asn_type *type, void 
         *(bus_functions *)value = make_functions();
     else if (type == &kpm_measurement_type_name_type && !rarely(from))
         *(asn_text *)value = text_of(PICK_FROM(from, metrics));
+    else if (type == &bus_key_type && !rarely(from))
+        *(asn_octets *)value = (asn_octets){(const uint8_t *)PICK_FROM(from, metrics), 1};
     else if (type == &bus_status_type && pick(from, 4) < 3)
         *(bus_status *)value = BUS_STATUS_OK;
     else if (type->kind == ASN_BOOLEAN && strcmp(name, "connected") == 0)
@@ -127,7 +136,8 @@ static void daemon_sends(void)
         {E2TERM, BUS_MESSAGE_RESULT},     {SUBMGR, BUS_MESSAGE_RESULT},     {DB, BUS_MESSAGE_RESULT},
         {E2MGR, BUS_MESSAGE_NODE},        {E2MGR, BUS_MESSAGE_NODE_GONE},   {E2TERM, BUS_MESSAGE_DROPPED},
         {SUBMGR, BUS_MESSAGE_WANT},       {SUBMGR, BUS_MESSAGE_PROPOSAL},   {E2TERM, BUS_MESSAGE_PLEA},
-        {E2TERM, BUS_MESSAGE_PLEA_END},   {DB, BUS_MESSAGE_DATA_EVENT},     {E2TERM, BUS_MESSAGE_INDICATION},
+        {E2TERM, BUS_MESSAGE_PLEA_END},   {DB, BUS_MESSAGE_DATA_EVENT},     {DB, BUS_MESSAGE_POLICY_EVENT},
+        {E2TERM, BUS_MESSAGE_INDICATION},
     };
     size_t row = pick(from, COUNT_OF(usual));
     bool is_odd = rarely(from);
@@ -169,6 +179,11 @@ void sdk_run(const fuzz_target *target, asn_octets input)
     memset(&world, 0, sizeof world);
     maker_open(from, input);
     from->suggest = suggest;
+    size_t given = pick(from, 256);
+    if (given >= GIVEN_DEFINITION) {
+        size_t size = pick(from, 256);
+        world.definitions[given - GIVEN_DEFINITION] = take_bytes(from, size + 256 * pick(from, 16));
+    }
     wires_prepare(xapp_turn, heard);
     xapp_start(from);
     wires_turn();
@@ -183,4 +198,23 @@ void sdk_run(const fuzz_target *target, asn_octets input)
         wire_hang_up(&world.daemons[daemon]);
     xapp_finish();
     maker_close(from);
+}
+
+static void add_definition(const fuzz_target *target, const char *type, asn_octets bytes)
+{
+    (void)target;
+    bool is_rc = strcmp(type, rc_ran_function_definition_type.name) == 0;
+    if (!is_rc && strcmp(type, kpm_ran_function_description_type.name) != 0)
+        return;
+    const uint8_t head[] = {GIVEN_DEFINITION + is_rc, (uint8_t)bytes.size, (uint8_t)(bytes.size / 256)};
+    asn_buffer start = {0};
+    if (asn_buffer_append(&start, head, sizeof head) && asn_buffer_append(&start, bytes.data, bytes.size))
+        seed_add((asn_octets){start.data, start.size}, seed_noise(KIB / 2, 128));
+    asn_buffer_free(&start);
+}
+
+void sdk_seed(const fuzz_target *target)
+{
+    each_vector(add_definition, target);
+    seed_tapes(target);
 }

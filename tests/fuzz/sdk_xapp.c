@@ -136,6 +136,7 @@ static void on_node(const lyric_node *node, lyric_node_event event, void *user)
     look_at_text(node->name);
     look_at_text(node->type);
     look_at_text(node->plmn);
+    lyric_rc_offers(node, LYRIC_RC_CONTROL, 2, 6);
     for (size_t i = 0; i < node->function_count; i++) {
         look_at_text(node->functions[i].oid);
         look_at_bytes(node->functions[i].definition);
@@ -166,6 +167,25 @@ static void on_data(lyric_data_event event, const lyric_entry *entry, void *user
     REQUIRE(entry || (event != LYRIC_DATA_PUT && event != LYRIC_DATA_DELETED), "a change has no entry");
     if (entry)
         look_at_entry(entry);
+}
+
+static void on_policy(lyric_policy_event event, const lyric_policy *policy, void *user)
+{
+    (void)user;
+    if (event == LYRIC_POLICY_PUT)
+        lyric_policy_report(xapp.app, policy->registration, policy->id, pick(xapp.from, 4), "detail");
+    maybe_act();
+    look_at_text(policy->type);
+    if (event == LYRIC_POLICY_PUT || event == LYRIC_POLICY_DELETED)
+        look_at_entry(&(lyric_entry){.key = policy->id});
+    if (event == LYRIC_POLICY_PUT)
+        look_at_entry(&(lyric_entry){.key = policy->json});
+}
+
+static void on_time(void *user)
+{
+    (void)user;
+    maybe_act();
 }
 
 static lyric_subscription plain_subscription(void)
@@ -210,6 +230,7 @@ static void subscribe_kpm(void)
     given.style = rarely(xapp.from) ? pick(xapp.from, 6) : 0;
     given.ue_count = pick(xapp.from, 6) / 2 % 3;
     given.per_ue = rarely(xapp.from);
+    given.cell = rarely(xapp.from) ? &(lyric_cell){"00101", 1} : NULL;
     lyric_kpm_subscribe(xapp.app, &given, new_handle());
 }
 
@@ -276,6 +297,16 @@ static void use_data(void)
         lyric_data_watch(xapp.app, "space", NULL, on_data, NULL, new_handle());
 }
 
+static void register_policies(void)
+{
+    lyric_policy_register(xapp.app, "type", on_policy, NULL, new_handle());
+}
+
+static void start_timer(void)
+{
+    (pick(xapp.from, 2) ? lyric_every : lyric_after)(xapp.app, 100, on_time, NULL, new_handle());
+}
+
 static void watch_nodes(void)
 {
     lyric_watch_nodes(xapp.app, on_node, NULL, new_handle());
@@ -283,16 +314,17 @@ static void watch_nodes(void)
 
 static void give_up(void)
 {
-    static lyric_status (*const calls[])(lyric_xapp *, lyric_handle) = {lyric_unprovide, lyric_unwatch,
-                                                                        lyric_data_unwatch};
+    static lyric_status (*const calls[])(lyric_xapp *, lyric_handle) = {
+        lyric_unprovide, lyric_unwatch, lyric_data_unwatch, lyric_policy_unregister, lyric_cancel_timer};
     lyric_handle handle = PICK_FROM(xapp.from, xapp.handles);
     PICK_FROM(xapp.from, calls)(xapp.app, handle);
 }
 
 void xapp_act(void)
 {
-    static void (*const actions[])(void) = {subscribe, subscribe_kpm, subscribe_rc, change,      change, control,
-                                            provide,   assist,        use_data,     watch_nodes, give_up};
+    static void (*const actions[])(void) = {
+        subscribe, subscribe_kpm, subscribe_rc, change,  change,  control,           provide,
+        assist,    use_data,      watch_nodes,  give_up, control, register_policies, start_timer};
     call(PICK_FROM(xapp.from, actions));
 }
 
