@@ -1,5 +1,6 @@
 #include "api/body.h"
 
+#include <math.h>
 #include <string.h>
 
 #include "common/memory.h"
@@ -16,6 +17,24 @@ static bool nests_within(json_t *value, int levels)
     for (void *at = json_object_iter(value); within && at; at = json_object_iter_next(value, at))
         within = nests_within(json_object_iter_value(at), levels - 1);
     return within;
+}
+
+/* A new reference. */
+static json_t *whole_form(json_t *value)
+{
+    double number = json_real_value(value);
+    if (json_is_real(value) && fabs(number) < 0x1p53 && number == floor(number))
+        return must(json_integer((json_int_t)number));
+    body_make_whole(value);
+    return json_incref(value);
+}
+
+void body_make_whole(json_t *container)
+{
+    for (size_t i = 0; i < json_array_size(container); i++)
+        json_array_set_new(container, i, whole_form(json_array_get(container, i)));
+    for (void *at = json_object_iter(container); at; at = json_object_iter_next(container, at))
+        json_object_iter_set_new(container, at, whole_form(json_object_iter_value(at)));
 }
 
 static bool is_blank(const char *text, size_t size)

@@ -1,6 +1,7 @@
 #include "common/view.h"
 
 #include <stdlib.h>
+#include <strings.h>
 
 #include "asn1/hex.h"
 #include "asn1/value.h"
@@ -47,8 +48,10 @@ json_t *view_outcome(const bus_outcome *outcome)
 int view_read_enum(const asn_type *type, const char *member, const char *name, problem *why)
 {
     fail(why, "%s cannot be '%.80s'; it takes", member, name);
+    name += strspn(name, " \t");
     for (uint32_t i = 0; i < type->count; i++) {
-        if (strcmp(type->names[i], name) == 0)
+        size_t size = strlen(type->names[i]);
+        if (strncasecmp(type->names[i], name, size) == 0 && !name[size + strspn(name + size, " \t")])
             return (int)i;
         fail(why, "%s%s %s", why->text, i ? "," : "", type->names[i]);
     }

@@ -125,7 +125,7 @@ def test_an_operators_subscription_from_creation_to_deletion(ric, node):
     wait_for(lambda: ric.get(path).counters == {"indications": 1, "bytes": 3, "dropped": 0}, "the counters")
     shown = ric.get(path)
     assert (shown.state, shown.operator, shown.xapps, shown.last_failure) == ("active", True, [], None)
-    again = wish(node, actions=[action(1), action(2, definition="BEEF")])
+    again = wish(node, function=float(KPM), actions=[action(1.0, " Report "), action(2, definition="BEEF")])
     assert ric.send_http("POST", "/v1/subscriptions", again).ends(200).id == shown.id
 
     for verb, body, state in (("suspend", None, "suspended"), ("resume", {"actions": [2]}, "active")):
@@ -165,8 +165,9 @@ def test_an_operators_subscription_outlasts_restarts_and_leases(make_ric):
 
 def test_a_subscription_that_cannot_be_made_leaves_nothing(ric, node):
     for changes, status, words in (({"node": node.name + "0"}, 404, node.name), ({"function": 9}, 404, "function 9"),
+                                   ({"function": 2.5}, 400, "function does not fit"),
                                    ({"trigger": "xy"}, 400, "trigger is not hex"), ({"actions": []}, 400, "1 to 16"),
-                                   ({"actions": [action(type="rep")]}, 400, "actions[0]: type"),
+                                   ({"actions": [action(type="reports")]}, 400, "actions[0]: type"),
                                    ({"actions": [action(), action()]}, 400, "action"), ({"end_us": 1}, 400, "end")):
         assert words in problem(ric.http("POST", "/v1/subscriptions", wish(node, **changes)), status).detail
     order = ric.send_http("POST", "/v1/subscriptions", wish(node))

@@ -88,9 +88,9 @@ def test_beyond_loopback_it_starts_only_with_tokens_and_says_how_to_make_one(idl
 
 
 def make_identity(folder, name):
-    subprocess.run(["openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256", "-nodes", "-subj",
-                    "/CN=ric", "-addext", "subjectAltName=IP:127.0.0.1", "-keyout", f"{name}.key", "-out",
-                    f"{name}.pem"], cwd=folder, check=True, capture_output=True)
+    subprocess.run(["openssl", "req", "-x509", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256", "-nodes",
+                    "-subj", "/CN=ric", "-addext", "subjectAltName=IP:127.0.0.1", "-keyout", f"{name}.key",
+                    "-out", f"{name}.pem"], cwd=folder, check=True, capture_output=True)
 
 
 def test_tls(idle_ric):
