@@ -3,9 +3,10 @@
 #include <stdarg.h>
 #include <stdlib.h>
 
+#include "api/routes.h"
 #include "api/server.h"
+#include "common/audit_log.h"
 #include "common/json_reals.h"
-#include "common/log.h"
 #include "common/memory.h"
 #include "common/text.h"
 #include "common/view.h"
@@ -42,6 +43,20 @@ void answer_json(exchange *request, unsigned status, const json_t *body, const h
     answer(request, status, "application/json", body, extra);
 }
 
+static const char *who_asks(const exchange *request, problem *wording)
+{
+    fail(wording, "%s%s%s", request->caller ?: "", request->caller ? " at " : "", request->client);
+    return wording->text;
+}
+
+void record_act(exchange *request, unsigned status)
+{
+    problem wording;
+    request->is_act = !status;
+    audit_action(who_asks(request, &wording), request->route->method,
+                 request->connection ? request->path : request->route->path, status, NULL);
+}
+
 void log_refusal(const exchange *request, unsigned status, const char *reason)
 {
     const char *subject = request->route && *request->target ? request->target : NULL;
@@ -49,10 +64,14 @@ void log_refusal(const exchange *request, unsigned status, const char *reason)
     snprintf(what, sizeof what, "%.16s %.200s from %s%s%s", request->method, request->path, request->client,
              request->caller ? " as " : "", request->caller ?: "");
     /* Two places, so that a flood of bad requests cannot use up the budget of those that were denied. */
-    if (status == MHD_HTTP_UNAUTHORIZED || status == MHD_HTTP_FORBIDDEN)
+    if (status == MHD_HTTP_UNAUTHORIZED || status == MHD_HTTP_FORBIDDEN) {
+        static log_budget budget;
+        problem wording;
         log_warning(subject, "denied %s with %u: %s", what, status, reason);
-    else
+        audit_refusal(&budget, who_asks(request, &wording), request->method, text_of(request->path), reason);
+    } else {
         log_info(subject, "refused %s with %u: %s", what, status, reason);
+    }
 }
 
 void answer_problem(exchange *request, unsigned status, json_t *members, const header *extra)

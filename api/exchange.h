@@ -28,6 +28,7 @@ typedef struct exchange {
     const char *method; /* lent like the path */
     char client[INET6_ADDRSTRLEN];
     const char *caller; /* the name of its token, or NULL */
+    bool is_act;
     uint64_t started_us;
     size_t uploaded;
     json_t *kept; /* for a handler's use between two questions; released with the exchange */
@@ -59,5 +60,7 @@ void refuse(exchange *request, unsigned status, const char *format, ...) PRINTF_
 void refuse_with(exchange *request, unsigned status, const header *extra, const char *detail);
 
 void log_refusal(const exchange *request, unsigned status, const char *reason);
+/* For the audit log: a request that changes something begins, or with a status ends. */
+void record_act(exchange *request, unsigned status);
 /* admin_ask, with the exchange as its `user`. */
 void ask_for(exchange *request, const admin_question *question, admin_answer_fn *done);

@@ -104,11 +104,14 @@ bool guard_open(const settings *config, problem *why)
     char path[PATH_MAX];
     bool is_exposed = !is_loopback(config->api.address);
     if (!*config->api.token_file)
-        return !is_exposed || fail(why,
-                                   "api.address %s is not loopback, so the API needs tokens; make one with "
-                                   "`(umask 077; echo \"me admin $(openssl rand -hex 32)\" > %s/tokens)` and add "
-                                   "--set api.token_file=tokens",
-                                   config->api.address, config->dir);
+        return (!is_exposed && !*config->access.group) ||
+               fail(why,
+                    "%s, so the API needs tokens; make one with "
+                    "`(umask 077; echo \"me admin $(openssl rand -hex 32)\" > %s/tokens)` and add "
+                    "--set api.token_file=tokens",
+                    is_exposed ? "api.address is not loopback"
+                               : "with access.group an xApp could pass its rules by way of HTTP",
+                    config->dir);
     if (!settings_file_path(config, config->api.token_file, path))
         return fail(why, "the path of api.token_file is too long");
     if (is_exposed && !*config->api.tls_key)

@@ -85,8 +85,11 @@ static void run_route(exchange *request, const route *row)
     if (text_matches("/v1/*", row->path))
         body_make_whole(request->arguments);
     MHD_get_connection_values(request->connection, MHD_GET_ARGUMENT_KIND, take_argument, request);
-    if (!request->response)
-        row->handle(request);
+    if (request->response)
+        return;
+    if (!route_only_reads(row))
+        record_act(request, 0);
+    row->handle(request);
 }
 
 void router_dispatch(exchange *request, const char *method)

@@ -77,6 +77,8 @@ void server_respond(exchange *request, unsigned status, struct MHD_Response *res
     request->status = status;
     request->response = response;
     metrics_count_answer(request);
+    if (request->is_act)
+        record_act(request, status);
     if (!request->suspended)
         return;
     request->suspended = false;

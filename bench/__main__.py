@@ -5,6 +5,7 @@ import json
 import os
 import sys
 from collections.abc import Callable
+from operator import itemgetter
 from pathlib import Path
 
 from . import measurements
@@ -30,7 +31,7 @@ class Report:
         """Runs them in turn, round after round, and gives each one's median round. Every round's losses count."""
         rounds = [[measure(self.build, self.seconds) for measure in measures] for _ in range(self.rounds)]
         self.figures["lost"] += sum(figures.get("lost", 0) for one_round in rounds for figures in one_round)
-        return [sorted(runs, key=lambda figures: figures[key])[self.rounds // 2] for runs in zip(*rounds)]
+        return [sorted(runs, key=itemgetter(key))[self.rounds // 2] for runs in zip(*rounds)]
 
     def routing(self) -> None:
         print("290 B indications, highest rate with none lost")
@@ -40,7 +41,8 @@ class Report:
         self.row("routed_per_s", routed["per_s"], "/s", "node to xApp",
                  f"cores busy: sender {routed['generator_core']:.2f}, e2term {routed['receiver_core']:.2f}, "
                  f"xApp {routed['xapp_core']:.2f}")
-        self.row("routed_percent", routed["per_s"] / bare["per_s"] * 100, "%", "share of the bare rate", "target: 60 or more")
+        self.row("routed_percent", routed["per_s"] / bare["per_s"] * 100, "%", "share of the bare rate",
+                 "target: 60 or more")
 
     def loop(self) -> None:
         print("Indication, xApp, control, at 1,000/s")
@@ -48,7 +50,8 @@ class Report:
                                         measurements.control_loop)
         for name, title, figures in (("sctp", "bare SCTP round trip", sctp), ("nng", "bare nng round trip", nng),
                                      ("loop", "the loop", whole)):
-            self.row(f"{name}_median_us", figures["median_us"], "us", f"{title}, median", f"p99 {figures['p99_us']:,.0f} us")
+            self.row(f"{name}_median_us", figures["median_us"], "us", f"{title}, median",
+                     f"p99 {figures['p99_us']:,.0f} us")
         self.row("loop_ratio", whole["median_us"] / (sctp["median_us"] + nng["median_us"]), "x",
                  "median, over the two bare ones together", "target: 1.5 or less")
         self.row("loop_p99_us", whole["p99_us"], "us", "the loop, p99", "target: under 1,000")
@@ -67,7 +70,8 @@ class Report:
         print("Codec")
         times = measurements.codec(self.build, self.seconds / 5)
         kpm = f"{times['kpm_size']:,.0f} B KPM message"
-        for name, title, baseline in (("decode", "decoding a 201 B RIC Indication", "copy"), ("encode", "encoding it", "copy"),
+        for name, title, baseline in (("decode", "decoding a 201 B RIC Indication", "copy"),
+                                      ("encode", "encoding it", "copy"),
                                       ("kpm_decode", f"decoding a {kpm}", "kpm_copy"),
                                       ("kpm_samples", "the same, with its header, into samples", "kpm_copy")):
             self.row(f"{name}_ns", times[f"{name}_ns"], "ns", title, f"a mere copy: {times[f'{baseline}_ns']:.0f} ns")
@@ -93,8 +97,10 @@ class Report:
     def fan_out(self) -> None:
         print(f"One subscription of {FAN_OUT_RATE:,}/s, shared: e2term's time per delivery")
         for count in 1, 10, 50:
-            run, = self.medians("e2term_ns", lambda build, seconds: measurements.fan_out(build, seconds, count, FAN_OUT_RATE))
-            self.row(f"delivery_{count}_ns", run["e2term_ns"], "ns", f"by {count}", "target: no more than by 1" * (count > 1))
+            run, = self.medians("e2term_ns",
+                                lambda build, seconds: measurements.fan_out(build, seconds, count, FAN_OUT_RATE))
+            self.row(f"delivery_{count}_ns", run["e2term_ns"], "ns", f"by {count}",
+                     "target: no more than by 1" * (count > 1))
 
     def idle(self) -> None:
         print("Idle, all daemons and `lyric up`")

@@ -101,7 +101,8 @@ def scale(build: Path, seconds: float, nodes: int, each: int = 10, xapp_count: i
         started = time.monotonic()
         rig.ric()
         idle_mb = pss_megabytes(rig.daemons().values())
-        xapps = [rig.xapp("count", nodes=nodes, each=each, share=share, shares=xapp_count) for share in range(xapp_count)]
+        xapps = [rig.xapp("count", nodes=nodes, each=each, share=share, shares=xapp_count)
+                 for share in range(xapp_count)]
         generator = rig.generator("ric", nodes)
         wait_for_all(generator, *xapps)
         active_s = time.monotonic() - started
@@ -110,8 +111,9 @@ def scale(build: Path, seconds: float, nodes: int, each: int = 10, xapp_count: i
         offered = generator.ask("pace", seconds, nodes * each)["offered"]
         received, _ = collect(xapps, offered)
         core = (cpu_seconds(daemons.values()) - cpu_before) / (time.monotonic() - started)
-        return {"active_s": active_s, "lost": offered - received, "core": core, "idle_mb": idle_mb,
-                "mb": pss_megabytes(daemons.values())} | {f"{name}_mb": pss_megabytes([pid]) for name, pid in daemons.items()}
+        memory = {f"{name}_mb": pss_megabytes([pid]) for name, pid in daemons.items()}
+        return memory | {"active_s": active_s, "lost": offered - received, "core": core, "idle_mb": idle_mb,
+                         "mb": sum(memory.values())}
 
 
 def fan_out(build: Path, seconds: float, xapp_count: int, rate: int) -> Figures:

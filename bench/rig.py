@@ -45,8 +45,8 @@ def cpu_seconds(pids: Iterable[int]) -> float:
 
 
 def pss_megabytes(pids: Iterable[int]) -> float:
-    return sum(int(line.split()[1]) for pid in pids for line in Path(f"/proc/{pid}/smaps_rollup").read_text().splitlines()
-               if line.startswith("Pss:")) * 1024 / 1e6
+    lines = [line for pid in pids for line in Path(f"/proc/{pid}/smaps_rollup").read_text().splitlines()]
+    return sum(int(line.split()[1]) for line in lines if line.startswith("Pss:")) * 1024 / 1e6
 
 
 class Program:
@@ -129,7 +129,8 @@ class Rig:
     def fast_generator(self, peer: str, first_id: int = 1) -> Program:
         return self.generator(peer, 1, first_id, "pump" if transport_of(self.build) == "udp" else "generator")
 
-    def xapp(self, work: str, first_id: int = 1, nodes: int = 1, each: int = 1, share: int = 0, shares: int = 1) -> Program:
+    def xapp(self, work: str, first_id: int = 1, nodes: int = 1, each: int = 1, share: int = 0,
+             shares: int = 1) -> Program:
         return self.start("bench/xapp", work, FUNCTION, first_id, nodes, each, share, shares)
 
 
@@ -141,7 +142,7 @@ def transport_of(build: Path) -> str:
 
 
 def collect(receivers: list[Program], expected: float) -> tuple[float, float]:
-    """What they have received once all has come, or nothing more does, and over how many seconds. Clears their counts."""
+    """How many have come once all have, or no more do, and over how many seconds. Clears their counts."""
     received, quiet_since = -1.0, time.monotonic()
     while True:
         counts = [receiver.ask("count") for receiver in receivers]

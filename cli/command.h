@@ -27,7 +27,7 @@ struct command {
 
 extern const command up_command, demo_command, nodes_command, node_command, subscribe_command, settings_command;
 extern const command policy_types_command, policy_type_command, policies_command, policy_command;
-extern const command backup_command, restore_command;
+extern const command backup_command, restore_command, reload_command;
 extern const command reset_command, remove_command, service_query_command, connection_update_command, audit_command,
     load_command;
 extern const command status_command, doctor_command, events_command, trace_command, kpm_command, control_command,

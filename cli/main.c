@@ -27,6 +27,7 @@ static const command *const commands[] = {
     &status_command,
     &doctor_command,
     &settings_command,
+    &reload_command,
     &backup_command,
     &restore_command,
     GROUP("Watching"),

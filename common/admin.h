@@ -59,10 +59,12 @@ typedef struct admin_request {
     const char *target; /* never NULL; valid until the handler returns */
     json_t *arguments;  /* likewise */
     bus_link *link;     /* NULL once the asker has gone */
+    const char *act;    /* its verb, if it is one */
+    uid_t user;
+    char subject[ADMIN_TARGET_SIZE]; /* the target, kept */
 
     /* Of a stream. */
-    char subject[ADMIN_TARGET_SIZE]; /* the target, kept */
-    int64_t number;                  /* for the handler's use */
+    int64_t number; /* for the handler's use */
     uint64_t dropped;
     struct admin_request **followers, *prev, *next;
 } admin_request;
@@ -71,6 +73,7 @@ typedef struct admin_request {
 typedef struct {
     const char *verb;
     void (*handle)(admin_request *request, void *user);
+    enum { ADMIN_SHOWS, ADMIN_ACTS } effect; /* an act goes to the audit log */
 } admin_verb;
 
 /* Also answers "health" and "events", and "metrics" if the table does not. One call per process. */

@@ -4,6 +4,7 @@
 
 #include "common/access.h"
 #include "common/admin.h"
+#include "common/audit_log.h"
 #include "common/containers.h"
 #include "common/events.h"
 #include "common/paths.h"
@@ -31,8 +32,18 @@ static void send_json(bus_link *link, unsigned status, json_t *body)
     free(text);
 }
 
+static void record(const admin_request *request, unsigned status, const char *detail)
+{
+    char who[32];
+    snprintf(who, sizeof who, "user %d", (int)request->user);
+    audit_action(who, request->act, request->subject, status, detail);
+}
+
 void admin_answer(admin_request *request, unsigned status, json_t *body)
 {
+    if (request->act)
+        record(request, status,
+               status >= ADMIN_BAD_REQUEST ? json_string_value(json_object_get(body, "detail")) : NULL);
     send_json(request->link, status, body);
     if (request->link)
         link_set_owner(request->link, NULL);
@@ -43,7 +54,6 @@ void admin_answer(admin_request *request, unsigned status, json_t *body)
 
 void admin_stream_open(admin_request *request, admin_request **followers)
 {
-    TEXT_COPY(request->subject, text_of(request->target));
     request->followers = followers;
     DL_APPEND(*followers, request);
     send_json(request->link, ADMIN_ITEM, json_object());
@@ -197,10 +207,21 @@ json_t *admin_health(const daemon_process *process)
                           (json_int_t)((monotonic_ms() - process->started_ms) / 1000)));
 }
 
+static void begin_act(admin_request *request, const char *verb)
+{
+    char *arguments = json_object_size(request->arguments) ? must(json_dumps(request->arguments, JSON_COMPACT)) : NULL;
+    request->act = verb;
+    request->user = link_peer_user(request->link);
+    record(request, 0, arguments);
+    free(arguments);
+}
+
 static void dispatch(admin_request *request, asn_text verb)
 {
     for (const admin_verb *row = server.verbs; row->verb; row++)
         if (text_is(verb, row->verb)) {
+            if (row->effect == ADMIN_ACTS)
+                begin_act(request, row->verb);
             row->handle(request, server.user);
             return;
         }
@@ -227,6 +248,7 @@ static void on_message(bus_link *link, const bus_message *message, void *user)
     admin_request *request = NEW(admin_request);
     *request =
         (admin_request){.target = TEXT_COPY(target, message->command.target), .arguments = arguments, .link = link};
+    memcpy(request->subject, target, sizeof target);
     link_set_owner(link, request);
     if (json_is_object(arguments))
         dispatch(request, message->command.verb);

@@ -100,14 +100,14 @@ static void reload(admin_request *request, void *user)
 }
 
 const admin_verb e2mgr_verbs[] = {
-    {"nodes", list_nodes},
-    {"metrics", show_metrics},
-    {"reload", reload},
-    {"node", show_node_verb},
-    {"reset", reset_command_verb},
-    {"remove", removal_command_verb},
-    {"service-query", service_query_command_verb},
-    {"connection-update", connection_command_verb},
-    {"load", load_command_verb},
+    {"nodes", list_nodes, ADMIN_SHOWS},
+    {"metrics", show_metrics, ADMIN_SHOWS},
+    {"reload", reload, ADMIN_ACTS},
+    {"node", show_node_verb, ADMIN_SHOWS},
+    {"reset", reset_command_verb, ADMIN_ACTS},
+    {"remove", removal_command_verb, ADMIN_ACTS},
+    {"service-query", service_query_command_verb, ADMIN_ACTS},
+    {"connection-update", connection_command_verb, ADMIN_ACTS},
+    {"load", load_command_verb, ADMIN_ACTS},
     {0},
 };

@@ -116,8 +116,14 @@ static void show_readiness(admin_request *asked, void *user)
 }
 
 const admin_verb e2term_verbs[] = {
-    {"ready", show_readiness},
-    {"stats", show_stats},
-    {"counters", show_counters}, {"claims", list_claims},  {"channels", list_channels},  {"metrics", metrics_command},
-    {"reload", reload},          {"trace", trace_command}, {"indications", tap_command}, {0},
+    {"ready", show_readiness, ADMIN_SHOWS},
+    {"stats", show_stats, ADMIN_SHOWS},
+    {"counters", show_counters, ADMIN_SHOWS},
+    {"claims", list_claims, ADMIN_SHOWS},
+    {"channels", list_channels, ADMIN_SHOWS},
+    {"metrics", metrics_command, ADMIN_SHOWS},
+    {"reload", reload, ADMIN_ACTS},
+    {"trace", trace_command, ADMIN_ACTS},
+    {"indications", tap_command, ADMIN_SHOWS},
+    {0},
 };

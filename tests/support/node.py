@@ -53,13 +53,13 @@ def same_request(request):
 class Node:
     """`link` is the SCTP association; `received` is every datagram that the RIC has sent, read by the test or not."""
 
-    def __init__(self, address, port, identity=gnb(), schema=e2ap.LATEST, ppid=E2AP_PPID, streams=4):
+    def __init__(self, address, port, identity=gnb(), schema=e2ap.LATEST, ppid=E2AP_PPID, streams=4, source=None):
         self.identity, self.name = identity
         self.schema = schema
         self.ppid = ppid
         self.received = []
         self._inbox = Inbox(self.name)
-        self.link = sctp.Association(address, port, self._arrived, self._ended, streams)
+        self.link = sctp.Association(address, port, self._arrived, self._ended, streams, source)
 
     def _arrived(self, datagram):
         """All that comes from the RIC passes here."""

@@ -67,6 +67,18 @@ class Codec:
             return type(kind).__name__.lower()
         return "string" if kind.kind.lower().endswith("string") else kind.kind.lower()
 
+    def _put_null(self, out, kind, value):
+        pass
+
+    def _get_null(self, source, kind):
+        return None
+
+    def _put_boolean(self, out, kind, value):
+        out.bits(int(value), 1)
+
+    def _get_boolean(self, source, kind):
+        return bool(source.bits(1))
+
     def _put_integer(self, out, kind, value):
         bounds = kind.bounds
         outside = bounds.extensible and not _within(bounds, value)

@@ -116,10 +116,10 @@ class Call:
 class XApp:
     """`node` is a test node or a name. wait=True chooses a call's _wait form."""
 
-    def __init__(self, ric, name, program):
+    def __init__(self, ric, name, program, **options):
         self.name = name
         self.inbox = Inbox(name)
-        self.process = ric.spawn(name, program, name, ric.dir, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+        self.process = ric.spawn(name, program, name, ric.dir, stdin=subprocess.PIPE, stdout=subprocess.PIPE, **options)
         self._tags = itertools.count(1)
         threading.Thread(target=self._read, daemon=True).start()
         self.opened = Call(self, {"tag": 0}).returned()

@@ -20,7 +20,7 @@ SEND_BUFFER = 16 << 20
 class KernelAssociation(BaseAssociation):
     """With several IPv4 addresses, separated by commas, it is multi-homed on them, and connects to the first."""
 
-    def __init__(self, address, port, on_message, on_down, streams=4):
+    def __init__(self, address, port, on_message, on_down, streams=4, source=None):
         address, *others = address.split(",")
         super().__init__(address, socket.SOCK_STREAM, socket.IPPROTO_SCTP, on_message, on_down)
         self._fragments = []
@@ -36,7 +36,7 @@ class KernelAssociation(BaseAssociation):
         self._socket.settimeout(PATIENCE)
         try:
             # Unbound, it would offer the peer every address of the host.
-            self._socket.bind((address, 0))
+            self._socket.bind((source or address, 0))
             for other in others:
                 local = struct.pack("HH4s8x", socket.AF_INET, socket.htons(self.local_port), socket.inet_aton(other))
                 self._socket.setsockopt(socket.IPPROTO_SCTP, SCTP_SOCKOPT_BINDX_ADD, local)

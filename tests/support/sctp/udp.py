@@ -29,9 +29,11 @@ def unwrap(tsn, near):
 
 
 class UdpAssociation(BaseAssociation):
-    def __init__(self, address, port, on_message, on_down, streams=4):
+    def __init__(self, address, port, on_message, on_down, streams=4, source=None):
         super().__init__(address, socket.SOCK_DGRAM, 0, on_message, on_down)
         self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 1 << 20)
+        if source:
+            self._socket.bind((source, 0))
         self._socket.connect((address, port))
         self._ports = (self.local_port, port)
         self._lock = threading.RLock()
