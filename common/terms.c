@@ -54,6 +54,12 @@ static void send_order(term_link *term, bus_order order)
     link_send(term->link, &(bus_message){.choice = BUS_MESSAGE_ORDER, .order = order});
 }
 
+int64_t term_sync(term_link *term)
+{
+    link_send(term->link, &(bus_message){.choice = BUS_MESSAGE_SYNCED});
+    return ++term->syncs_sent;
+}
+
 void term_order(term_link *term, const char *node, int64_t epoch, const bus_effect *effect)
 {
     send_order(term, (bus_order){text_of(node), epoch, *effect, 0});
@@ -129,6 +135,7 @@ static void on_message(bus_link *link, const bus_message *message, void *user)
         take(terms, term, &message->received);
         break;
     case BUS_MESSAGE_SYNCED:
+        term->syncs_heard++;
         if (terms->handlers->on_synced)
             terms->handlers->on_synced(term, terms->user);
         if (terms->on_informed)

@@ -9,6 +9,7 @@
 typedef struct term_link {
     bus_link *link;
     char name[NAME_SIZE];
+    int64_t syncs_sent, syncs_heard;
     struct term_link *prev, *next;
 } term_link;
 
@@ -53,5 +54,7 @@ void arrival_refuse(arrival *in, e2ap_cause cause, const char *reason);
 /* For a failure message that needs more than its cause. */
 void arrival_log_refusal(const arrival *in, const char *reason);
 
+/* e2term has done all that was sent before this, once `syncs_heard` is beyond the number returned. */
+int64_t term_sync(term_link *term);
 void term_order(term_link *term, const char *node, int64_t epoch, const bus_effect *effect);
 void term_send_pdu(term_link *term, const char *node, int64_t epoch, const e2ap_pdu *pdu);

@@ -49,6 +49,7 @@ struct node {
     int64_t since_us;
     bus_associations associations;
     transaction *transactions;
+    bool term_lags; /* its e2term has other functions than we have: an update that we have stored will come again */
     uint8_t last_transaction_id;
     bool starts_afresh;        /* we have issued an epoch that e2term has yet to confirm */
     bool expects_associations; /* it has been asked to add some */

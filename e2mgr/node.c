@@ -156,6 +156,9 @@ void node_on_up(term_link *term, const bus_node_up *up, void *user)
     }
     known->term = term;
     known->epoch = up->context.epoch;
+    known->term_lags = false;
+    ASN_EACH (function, up->context.functions)
+        known->term_lags |= !node_has_function(known, function->ran_function_id);
     known->last_epoch = MAX(known->last_epoch, known->epoch);
     keep_value(&bus_associations_type, &up->associations, &known->associations_memory, &known->associations);
     watchers_tell(known);

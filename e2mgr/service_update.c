@@ -29,15 +29,16 @@ static void note_rejected(update *work, int64_t id, e2ap_cause cause)
     list->items[list->count++] = (e2ap_ran_function_id_cause_item){id, cause};
 }
 
-static void delete_function(update *work, const e2ap_ran_function_id_item *given)
+static void delete_function(update *work, const e2ap_ran_function_id_item *given, bool may_be_gone)
 {
     e2ap_ran_function_item *function = find(work, given->ran_function_id);
-    if (!function) {
+    if (!function && !may_be_gone) {
         note_rejected(work, given->ran_function_id, CAUSE_REQUEST(RAN_FUNCTION_ID_INVALID));
         return;
     }
-    memmove(function, function + 1,
-            (size_t)(work->functions.items + --work->functions.count - function) * sizeof *function);
+    if (function)
+        memmove(function, function + 1,
+                (size_t)(work->functions.items + --work->functions.count - function) * sizeof *function);
     note_accepted(work, given->ran_function_id, given->ran_function_revision);
 }
 
@@ -81,7 +82,7 @@ static bool work_out(const node *known, arrival *in, update *work)
         work->functions.items[work->functions.count++] = *function;
     /* Deletions first, since they make room. */
     ASN_EACH (function, asked->ran_functions_deleted)
-        delete_function(work, function);
+        delete_function(work, function, known->term_lags);
     ASN_EACH (function, asked->ran_functions_added)
         put_function(work, function, true);
     ASN_EACH (function, asked->ran_functions_modified)

@@ -26,7 +26,7 @@ typedef struct plea plea;
 typedef struct loss loss;
 typedef struct claim claim;
 
-enum { MAX_NODE_ASSOCIATIONS = 32 };
+enum { MAX_NODE_ASSOCIATIONS = 32, REMEMBERED_RESETS = 8 };
 
 typedef enum {
     DROP_SLOW_XAPP,
@@ -83,8 +83,10 @@ struct node {
     unsigned bindings_made;
 
     bool resetting;
-    bool reset_unanswered; /* ours, even if its timer has run out */
-    int64_t reset_transaction_id;
+    /* Our resets are numbered from 1. One may be answered even if its timer has run out, or another has followed. */
+    uint64_t resets_sent, last_reset_answered;
+    uint8_t reset_transaction_ids[REMEMBERED_RESETS];
+    asn_buffer stragglers; /* see reset.c */
     timer reset_deadline;
 
     plea *pleas; /* by the node's RIC Request ID */
@@ -107,6 +109,7 @@ struct channel {
     loss *losses;       /* not yet told */
     claim *claims;
     size_t claim_count;
+    size_t awaited; /* its controls and queries, on all nodes */
     bool has_closed;
     int64_t id;
     json_int_t delivered, dropped;
@@ -199,6 +202,7 @@ e2ap_tnl_usage tnl_usage_of(const peer *remote);
 
 void reset_on_request(const inbound *in);
 void reset_on_request_sent(node *known, asn_octets encoded);
+void reset_on_subscription_sent(node *known, asn_octets encoded);
 void reset_on_response(const inbound *in);
 void reset_end(node *known);
 
@@ -220,6 +224,8 @@ extern const link_events manager_events;
 
 /* False if there is no room, and it has been refused. */
 bool manager_forward(manager *owner, const inbound *in);
+/* submgr must hear of it even if the function is back before submgr is. */
+void managers_hold_deletion(node *known, e2ap_ran_function_id_item function);
 void managers_forget(peer *remote);
 /* What one association of a node has brought is answered on another. */
 void managers_hand_over(peer *from, peer *to);

@@ -54,23 +54,9 @@ static bool has_room(const manager *owner, const peer *from)
            from->held_bytes < (size_t)owner->term->config->e2.max_message * HELD_MESSAGES_WORTH + MIB;
 }
 
-bool manager_forward(manager *owner, const inbound *in)
+static void hold(manager *owner, const inbound *in)
 {
     peer *from = in->from;
-    /* A setup voids all before it. Above all, a node that repeats its request must not get two responses. */
-    if (in->pdu.kind == E2AP_E2_SETUP_REQUEST) {
-        if (from->node) {
-            node_lose_peer(from, "it has sent a new E2 Setup");
-            peer_expect_setup(from);
-        }
-        managers_forget(from);
-    }
-    if (!has_room(owner, from)) {
-        owner->term->counts.dropped[DROP_MANAGER_AWAY]++;
-        errors_refuse(in, CAUSE_MISC(CONTROL_PROCESSING_OVERLOAD), "too many messages wait for a manager");
-        return false;
-    }
-
     held *message = NEW(held);
     *message = (held){.sequence = ++owner->term->last_sequence, .owner = owner, .from = from, .kind = in->pdu.kind};
     bus_received received = {
@@ -96,7 +82,37 @@ bool manager_forward(manager *owner, const inbound *in)
     from->held_bytes += cost_of(message);
     from->held_count++;
     link_send_frames(owner->link, &message->frame);
+}
+
+bool manager_forward(manager *owner, const inbound *in)
+{
+    peer *from = in->from;
+    /* A setup voids all before it. Above all, a node that repeats its request must not get two responses. */
+    if (in->pdu.kind == E2AP_E2_SETUP_REQUEST) {
+        if (from->node) {
+            node_lose_peer(from, "it has sent a new E2 Setup");
+            peer_expect_setup(from);
+        }
+        managers_forget(from);
+    }
+    if (!has_room(owner, from)) {
+        owner->term->counts.dropped[DROP_MANAGER_AWAY]++;
+        errors_refuse(in, CAUSE_MISC(CONTROL_PROCESSING_OVERLOAD), "too many messages wait for a manager");
+        return false;
+    }
+    hold(owner, in);
     return true;
+}
+
+void managers_hold_deletion(node *known, e2ap_ran_function_id_item function)
+{
+    inbound in = {
+        .from = known->peers,
+        .pdu = {.kind = E2AP_RIC_SERVICE_UPDATE,
+                .ric_service_update = {.ran_functions_deleted = {&function, 1}, .has_ran_functions_deleted = true}}};
+    in.bytes = encode_value(&e2ap_pdu_type, &in.pdu, &known->term->scratch);
+    if (has_room(&known->term->submgr, in.from))
+        hold(&known->term->submgr, &in);
 }
 
 static void apply_after_pdu(node *known, const bus_effect *effect)
@@ -153,6 +169,8 @@ static void send_ordered(node *known, asn_octets pdu, uint16_t request_id)
     node_send(known, pdu, request_id);
     if (kind == E2AP_RESET_REQUEST)
         reset_on_request_sent(known, pdu);
+    else if (kind == E2AP_RIC_SUBSCRIPTION_REQUEST)
+        reset_on_subscription_sent(known, pdu);
     else if (kind == E2AP_E2_REMOVAL_REQUEST)
         node_abort_services(known, "was removed");
 }
@@ -179,6 +197,9 @@ static void on_message(bus_link *link, const bus_message *message, void *user)
         break;
     case BUS_MESSAGE_ORDER:
         on_order(owner->term, &message->order);
+        break;
+    case BUS_MESSAGE_SYNCED:
+        link_send(link, message);
         break;
     case BUS_MESSAGE_EVICT:
         channel_evict(owner->term, message->evict);

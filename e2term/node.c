@@ -64,6 +64,7 @@ static void forget(node *known, const char *reason)
     link_send(term->e2mgr.link, &down);
     node_abort_services(known, "went down");
     timer_stop(term->clock, &known->reset_deadline);
+    asn_buffer_free(&known->stragglers);
     asn_arena_free(&known->usages_memory);
     routes_clear(known);
     HASH_DEL(term->nodes, known);
@@ -127,9 +128,16 @@ void node_update(node *known, const bus_context *context)
         reset_end(known);
         routes_clear(known);
     }
+    bus_revisions earlier = known->context.functions;
+    asn_arena earlier_memory = known->memory;
+    known->memory = (asn_arena){0};
     keep_value(&bus_context_type, context, &known->memory, &known->context);
     known->context.epoch = epoch;
     node_announce_all(known);
+    ASN_EACH (function, earlier)
+        if (!node_has_function(known, function->ran_function_id))
+            managers_hold_deletion(known, *function);
+    asn_arena_free(&earlier_memory);
 }
 
 bool node_join(peer *remote, asn_text name)

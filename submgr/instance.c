@@ -226,10 +226,10 @@ void instance_resume(instance *entry)
     if (entry->state == INSTANCE_RETIRED)
         return;
     instance_send_route(entry);
-    if (entry->state == INSTANCE_ACTIVE && entry->subscription)
+    if (entry->state == INSTANCE_ACTIVE && entry->subscription && !instance_is_unsettled(entry))
         return;
     if (entry->state != INSTANCE_CREATING) {
-        /* Of a modification, it is unknown whether the node has made it. */
+        /* Of a change, it is unknown whether the node has made it. */
         instance_detach(entry);
         delete_start(entry);
     } else if (!entry->sent_ms) {

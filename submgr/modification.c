@@ -120,8 +120,9 @@ static void fall_back(instance *entry, const char *reason, bool may_be_made)
     subscription *sub = entry->subscription;
     log_info(entry->node->name, "%s; its subscriptions are replaced, not modified, from now on", reason);
     entry->node->lacks_modification = true;
+    entry->is_doubtful = may_be_made;
     stop_modifying(sub);
-    if ((entry->is_doubtful = may_be_made))
+    if (may_be_made)
         subscription_unshare(sub);
     replacement_start(sub->wants, &sub->next_spec);
 }

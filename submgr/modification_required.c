@@ -150,6 +150,7 @@ static void conclude(proposal *open)
         any |= open->changes[i].accept;
     if (any) {
         confirm(open);
+        sub->instance->awaited_sync = term_sync(sub->node->term);
         apply(open);
     } else {
         log_info(sub->node->name, "its changes to subscription %lld are refused", (long long)sub->id);
@@ -157,6 +158,20 @@ static void conclude(proposal *open)
     }
     destroy(open);
     suspension_drive(sub);
+}
+
+void proposals_on_synced(term_link *term, void *user)
+{
+    /* The first follows e2term's statement of its nodes. */
+    if (term->syncs_heard == 1)
+        return;
+    EACH_HASHED (sub, ((submgr *)user)->subscriptions) {
+        instance *entry = sub->instance;
+        if (sub->node->term == term && entry && entry->awaited_sync && entry->awaited_sync < term->syncs_heard) {
+            entry->awaited_sync = 0;
+            store_instance(entry);
+        }
+    }
 }
 
 static void on_deadline(timer *deadline)

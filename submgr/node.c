@@ -101,6 +101,16 @@ static void resume(node *host)
             subscription_on_active(sub);
 }
 
+void node_on_functions_deleted(node *host, const e2ap_ran_functions_id_list *deleted)
+{
+    ASN_EACH (function, *deleted)
+        EACH_LISTED (sub, host->subscriptions)
+            if (sub->instance && sub->spec.function == function->ran_function_id)
+                subscription_renew(sub, OUTCOME(BUS_STATUS_UNKNOWN_FUNCTION, NULL,
+                                                "%s was without RAN function %d for a while", host->name,
+                                                (int)function->ran_function_id));
+}
+
 void node_on_up(term_link *term, const bus_node_up *up, void *user)
 {
     node *host = node_get(user, up->context.name);

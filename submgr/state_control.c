@@ -90,7 +90,7 @@ static void send_request(instance *entry)
         .ric_subscription_to_be_resumed_list = {&resumed, 1},
         .has_ric_subscription_to_be_resumed_list = resumed.ric_action_list.count > 0,
     };
-    /* Already now, so that after a crash it is resumed if no longer wanted. */
+    entry->has_open_state = true;
     mark(entry, &entry->to_suspend, true);
     node_send(entry->node,
               &(e2ap_pdu){.kind = E2AP_RIC_SUBSCRIPTION_STATE_CONTROL_REQUEST,
@@ -150,6 +150,8 @@ static void on_answer(instance *entry, const arrival *in)
         fail_control(entry, &outcome, false);
         return;
     }
+    /* After a timeout, this may be the answer to the earlier request. */
+    entry->has_open_state = entry->timed_out;
     if (!outcome.status)
         ASN_EACH (function, in->pdu.ric_subscription_state_control_response.ran_function_state_confirm_list) {
             take_confirmed(entry, function->ric_subscription_suspended_list.items,
@@ -158,7 +160,8 @@ static void on_answer(instance *entry, const arrival *in)
                                                 function->ric_subscription_resumed_list.count, &entry->to_resume);
             mark(entry, &resumed, false);
         }
-    mark(entry, &entry->to_suspend, false);
+    if (!entry->has_open_state)
+        mark(entry, &entry->to_suspend, false);
     if (action_set_is_empty(&entry->to_suspend) && action_set_is_empty(&entry->to_resume))
         suspension_drive(entry->subscription);
     else

@@ -54,7 +54,8 @@ void store_instance(const instance *entry)
     if (!entry->transient)
         DB_WRITE(entry->node->manager->db, "REPLACE INTO instances VALUES (?, ?, ?, ?, ?, ?, ?)",
                  DB_TEXT(entry->node->name), DB_INT(entry->id.ric_instance_id), DB_INT(entry->function),
-                 DB_INT(entry->state), entry->subscription ? DB_INT(entry->subscription->id) : DB_NULL,
+                 DB_INT(instance_is_unsettled(entry) ? INSTANCE_MODIFYING : entry->state),
+                 entry->subscription ? DB_INT(entry->subscription->id) : DB_NULL,
                  DB_ENCODED(&bus_admissions_type, &entry->admissions), DB_BLOB(action_set_octets(&entry->suspended)));
 }
 

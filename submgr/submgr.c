@@ -9,6 +9,8 @@ static void on_pdu(arrival *in, void *user)
         delete_on_required(host, in);
     else if (in->pdu.kind == E2AP_RIC_SUBSCRIPTION_MODIFICATION_REQUIRED)
         proposal_on_required(host, in);
+    else if (in->pdu.kind == E2AP_RIC_SERVICE_UPDATE)
+        node_on_functions_deleted(host, &in->pdu.ric_service_update.ran_functions_deleted);
     else
         instances_take_answer(host, in);
     instances_pump(host);
@@ -16,8 +18,11 @@ static void on_pdu(arrival *in, void *user)
 
 bool submgr_open(submgr *manager, const settings *config, timers *clock, problem *why)
 {
-    static const term_handlers handlers = {
-        .on_node_up = node_on_up, .on_node_down = node_on_down, .on_pdu = on_pdu, .on_lost = nodes_on_term_lost};
+    static const term_handlers handlers = {.on_node_up = node_on_up,
+                                           .on_node_down = node_on_down,
+                                           .on_pdu = on_pdu,
+                                           .on_synced = proposals_on_synced,
+                                           .on_lost = nodes_on_term_lost};
     *manager = (submgr){.config = config, .clock = clock};
     terms_init(&manager->terms, &handlers, manager);
     return store_open(manager, why);

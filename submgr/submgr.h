@@ -81,7 +81,7 @@ struct subscription {
     instance *instance;
     bus_spec next_spec; /* while it is being modified in place */
     proposal *proposal;
-    timer end, doubt;
+    timer end, doubt, merge;
 
     unsigned failures; /* in a row, which lengthen the wait */
     unsigned crashes;  /* times in a row that the node went down soon after getting it */
@@ -128,7 +128,9 @@ struct instance {
     action_set suspended;             /* what may be, at the node */
     action_set to_suspend, to_resume; /* of the State Control in flight */
     bool refuses_suspension;
-    bool is_doubtful; /* the node may have made a modification that it did not confirm */
+    bool is_doubtful;     /* the node may have made a modification that it did not confirm */
+    bool has_open_state;  /* a State Control's answer may still come */
+    int64_t awaited_sync; /* if not 0, it is unknown whether our Modification Confirm has reached e2term */
     bool is_audited;
 
     timer deadline;      /* runs while its request is in flight */
@@ -249,6 +251,12 @@ static inline bool subscription_is_active(const subscription *sub)
 
 /* ---- instance.c ---- */
 
+/* Whether only this run, on this link, can find out what the node holds. After a gap, such a one is made again. */
+static inline bool instance_is_unsettled(const instance *entry)
+{
+    return entry->state == INSTANCE_ACTIVE && (entry->is_doubtful || entry->has_open_state || entry->awaited_sync);
+}
+
 instance *instance_add(node *host, e2ap_ric_request_id id, int64_t function, instance_state state);
 /* Under the node's next free ID; NULL if it has none. */
 instance *instance_add_next(node *host, int64_t function, instance_state state);
@@ -292,8 +300,12 @@ void replacement_start(want *wish, const bus_spec *spec);
 void replacement_finish(want *stand_in);
 void replacement_fail(want *stand_in, const bus_outcome *why);
 
+/* For one that a change has made equal to a shared one. */
+void merge_schedule(subscription *sub);
+
 void proposal_on_required(node *host, arrival *in);
 void proposal_on_decision(xapp *app, const bus_decision *decision);
+void proposals_on_synced(term_link *term, void *user);
 /* The node is refused, if it still waits. */
 void proposal_drop(subscription *sub);
 
@@ -316,6 +328,8 @@ void node_drive(node *host);
 bool node_has_function(const node *host, int64_t function);
 void node_send(const node *host, const e2ap_pdu *pdu);
 
+/* Matters only for one that came back while we were away. */
+void node_on_functions_deleted(node *host, const e2ap_ran_functions_id_list *deleted);
 void node_on_up(term_link *term, const bus_node_up *up, void *user);
 void node_on_down(term_link *term, const bus_node_down *down, void *user);
 void nodes_on_term_lost(term_link *term, void *user);

@@ -49,6 +49,7 @@ void subscription_unshare(subscription *sub)
     if (sub->shared)
         HASH_DELETE(by_key, sub->node->manager->shared, sub);
     sub->shared = false;
+    timer_stop(sub->node->manager->clock, &sub->merge);
 }
 
 void subscription_set_spec(subscription *sub, const bus_spec *spec)
@@ -61,6 +62,8 @@ void subscription_set_spec(subscription *sub, const bus_spec *spec)
     sub->shared = only_reports(&sub->spec) && !find_shared(manager, sub->key);
     if (sub->shared)
         HASH_ADD_KEYPTR(by_key, manager->shared, sub->key.data, sub->key.size, sub);
+    else if (only_reports(&sub->spec))
+        merge_schedule(sub);
 }
 
 /* 8.2.1.2 */

@@ -108,7 +108,8 @@ void want_restate(want *wish)
             instance_send_route(wish->subscription->instance);
     }
     bus_want now = {wish->handle, wish->subscription->spec, wish->established, action_set_octets(&wish->suspended)};
-    if (!wish->stands_for)
+    /* Before the xApp has stated it on this link, the two words would cross, and each side would take the other's. */
+    if (wish->restated)
         link_send(wish->owner->link, &(bus_message){.choice = BUS_MESSAGE_WANT, .want = now});
 }
 
@@ -216,8 +217,14 @@ void want_on_stated(xapp *app, const bus_want *stated)
     want *wish = want_find(app, stated->handle);
     /* Once it has been stated on this link, a difference means that our word of a change is on its way. */
     bool is_news = !wish || !wish->restated;
+    /* A modification that is still open has failed for the xApp, when its link broke. */
+    if (is_news && wish && wish->stand_in) {
+        replacement_fail(wish->stand_in, OUTCOME(BUS_STATUS_CANCELLED, NULL, "the xApp's link has ended"));
+        want_remove(wish->stand_in, NULL);
+    }
     if (is_news && wish &&
-        (!asn_equal(&bus_spec_type, &wish->subscription->spec, &stated->spec) || !is_covered(app, &stated->spec))) {
+        (wish->modifier.request || !asn_equal(&bus_spec_type, &wish->subscription->spec, &stated->spec) ||
+         !is_covered(app, &stated->spec))) {
         want_remove(wish, NULL);
         wish = NULL;
     }
