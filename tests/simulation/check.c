@@ -41,26 +41,26 @@ static bool is_excused(const model_node *node, const holding *row)
 static unsigned count_held(model_node *node, terms asked, unsigned *excused)
 {
     unsigned count = *excused = 0;
-    EACH_HOLDING(row, node)
-    if (terms_equal(row->terms, asked)) {
-        count++;
-        *excused += is_excused(node, row);
-    }
+    EACH_HOLDING (row, node)
+        if (terms_equal(row->terms, asked)) {
+            count++;
+            *excused += is_excused(node, row);
+        }
     return count;
 }
 
 /* Every action reports once, even a suspended one, as it would if it were under way. */
 static void probe(void)
 {
-    EACH_WANT(want)
-    memset(want->heard, 0, sizeof want->heard);
+    EACH_WANT (want)
+        memset(want->heard, 0, sizeof want->heard);
     for (model_node *node = nodes; node < nodes + NODES; node++)
-        EACH_HOLDING(row, node)
-    for (unsigned action = 0; action < ACTIONS; action++)
-        if (row->terms.definitions[action]) {
-            service_indicate(node, row, action, 0);
-            world.counts->probes++;
-        }
+        EACH_HOLDING (row, node)
+            for (unsigned action = 0; action < ACTIONS; action++)
+                if (row->terms.definitions[action]) {
+                    service_indicate(node, row, action, 0);
+                    world.counts->probes++;
+                }
     world_run_for(PROBE_MS);
 }
 
@@ -99,11 +99,11 @@ static void check_holding(model_node *node, const holding *row)
 {
     unsigned wants = terms_equal(row->terms, operator_terms) && operator_wishes[node->index] != UNWANTED;
     uint8_t suspended_by_all = wants ? 0 : UINT8_MAX;
-    EACH_WANT(want)
-    if (want->node == node && terms_equal(want->terms, row->terms)) {
-        wants++;
-        suspended_by_all &= want->suspended;
-    }
+    EACH_WANT (want)
+        if (want->node == node && terms_equal(want->terms, row->terms)) {
+            wants++;
+            suspended_by_all &= want->suspended;
+        }
     if (is_excused(node, row)) {
         world.counts->excused++;
         return;
@@ -112,7 +112,8 @@ static void check_holding(model_node *node, const holding *row)
     unsigned held = count_held(node, row->terms, &excused);
     EXPECT(wants, "%u on %s (%s) is orphaned", row->id, node->name, terms_text(row->terms));
     EXPECT(held - excused == 1, "%u on %s (%s) is doubled", row->id, node->name, terms_text(row->terms));
-    EXPECT(row->suspended == suspended_by_all || (row->failed_suspension && !(row->suspended & ~suspended_by_all)),
+    bool may_report_more = row->failed_suspension || node->kind != KIND_V07;
+    EXPECT(row->suspended == suspended_by_all || (may_report_more && !(row->suspended & ~suspended_by_all)),
            "%u on %s has suspended %#x, not %#x", row->id, node->name, row->suspended, suspended_by_all);
 }
 
@@ -123,8 +124,8 @@ static void check_node(model_node *node)
     EXPECT(operator_wishes[node->index] != WANTED || node->has_ended_operators ||
                count_held(node, operator_terms, &excused),
            "the operators' acknowledged subscription on %s is missing", node->name);
-    EACH_HOLDING(row, node)
-    check_holding(node, row);
+    EACH_HOLDING (row, node)
+        check_holding(node, row);
     for (model_xapp *xapp = xapps; xapp < xapps + XAPPS; xapp++)
         for (unsigned function = 0; function < FUNCTIONS; function++)
             EXPECT(xapp_control(xapp, node, function, MUST_SUCCEED) == !node->lacks[function],
@@ -134,12 +135,12 @@ static void check_node(model_node *node)
 void check_everything(void)
 {
     note("CHECK");
-    EACH_WANT(want)
-    want_settle(want);
+    EACH_WANT (want)
+        want_settle(want);
     probe();
     for (model_node *node = nodes; node < nodes + NODES; node++)
         check_node(node);
-    EACH_WANT(want)
-    check_want(want);
+    EACH_WANT (want)
+        check_want(want);
     world_run_for(PROBE_MS);
 }

@@ -41,6 +41,7 @@ static void request_setup(model_node *node)
     forget_subscriptions(node);
     node->is_set_up = node->is_resetting = false;
     node->unanswered_control = 0;
+    node->reset_heard_at = 0;
     wire_send(node->wire, &(e2ap_pdu){.kind = E2AP_E2_SETUP_REQUEST, .e2_setup_request = request}, 0);
 }
 
@@ -144,9 +145,9 @@ void node_update_function(model_node *node)
                                            .has_ran_functions_deleted = function && !node->lacks[function]}};
     node->lacks[function] = pdu.ric_service_update.has_ran_functions_deleted;
     note("%s now %s function %u", node->name, node->lacks[function] ? "lacks" : "has", function);
-    EACH_HOLDING(row, node)
-    if (node->lacks[row->terms.function])
-        row->id = 0;
+    EACH_HOLDING (row, node)
+        if (node->lacks[row->terms.function])
+            row->id = 0;
     for (int copies = 1 + happens(REPETITION); copies; copies--)
         wire_send(node->wire, &pdu, 0);
 }
@@ -157,6 +158,7 @@ static void on_reset_request(model_node *node, const e2ap_reset_request *request
         return;
     forget_subscriptions(node);
     node->cleared_at = serial;
+    node->reset_heard_at = NEVER;
     wire_send(node->wire,
               &(e2ap_pdu){.kind = E2AP_RESET_RESPONSE, .reset_response.transaction_id = request->transaction_id}, 0);
 }

@@ -114,6 +114,8 @@ void ric_open(void)
     static const daemon_logic *const logics[DAEMONS] = {&e2term_logic, &e2mgr_logic, &submgr_logic};
     remove_tree(world.config.dir);
     EXPECT(mkdir(world.config.dir, S_IRWXU) == 0, "cannot create %s", world.config.dir);
+    /* It spares the system calls for locks, which only other processes need. */
+    sqlite3_vfs_register(must(sqlite3_vfs_find("unix-excl")), true);
     sqlite3_auto_extension((void (*)(void))note_opened);
     for (daemon_index i = 0; i < DAEMONS; i++) {
         hosted *daemon = &daemons[i];

@@ -35,9 +35,9 @@ static holding *find(model_node *node, uint16_t id)
 
 static bool is_twin(model_node *node, terms asked, const holding *except)
 {
-    EACH_HOLDING(row, node)
-    if (node->refuses_twins && row != except && terms_equal(row->terms, asked))
-        return true;
+    EACH_HOLDING (row, node)
+        if (node->refuses_twins && row != except && terms_equal(row->terms, asked))
+            return true;
     return false;
 }
 
@@ -50,7 +50,7 @@ static e2ap_ric_action_admitted_list list_actions(const holding *row, e2ap_ric_a
     return list;
 }
 
-static void subscribe(model_node *node, const e2ap_pdu *pdu, bool was_overtaken)
+static void subscribe(model_node *node, const e2ap_pdu *pdu, uint64_t serial)
 {
     const e2ap_ric_subscription_request *request = &pdu->ric_subscription_request;
     uint16_t id = pdu_request_number(pdu);
@@ -66,7 +66,10 @@ static void subscribe(model_node *node, const e2ap_pdu *pdu, bool was_overtaken)
         refuse(node, pdu, CAUSE_REQUEST(FUNCTION_RESOURCE_LIMIT));
     } else {
         EXPECT((row = find(node, 0)), "%s holds more than %d subscriptions", node->name, MAX_HELD);
-        *row = (holding){.id = id, .terms = asked, .may_stay = was_overtaken};
+        *row = (holding){.id = id,
+                         .terms = asked,
+                         .deletions_due = serial < node->reset_heard_at ? 1 : DELETIONS_SENT,
+                         .may_stay = serial < node->cleared_at};
         note("%s holds %u: %s", node->name, id, terms_text(asked));
         e2ap_ric_action_admitted_item items[ACTIONS];
         answer(node, &(e2ap_pdu){.kind = E2AP_RIC_SUBSCRIPTION_RESPONSE,
@@ -160,8 +163,7 @@ static void audit(model_node *node, const e2ap_pdu *pdu)
         else
             unknown[unknown_count++] = *item;
     }
-    EACH_HOLDING(row, node)
-    {
+    EACH_HOLDING (row, node) {
         bool listed = is_listed[row - node->table];
         found[listed][counts[listed]++] = (e2ap_ric_subscription_audit_action_item){
             request_id_of(row->id), row->terms.function, list_actions(row, actions[row - node->table])};
@@ -246,13 +248,13 @@ void service_receive(model_node *node, const e2ap_pdu *pdu, uint64_t serial)
                node->name, pdu_name(pdu));
         note("%s ignores it", node->name);
         if (row && pdu->kind == E2AP_RIC_SUBSCRIPTION_DELETE_REQUEST)
-            row->may_stay |= ++row->lost_deletions == DELETIONS_SENT;
+            row->may_stay |= --row->deletions_due == 0;
         else if (row && pdu->kind == E2AP_RIC_SUBSCRIPTION_STATE_CONTROL_REQUEST)
             row->failed_suspension = true;
         else if (pdu->kind == E2AP_RIC_CONTROL_REQUEST)
             node->unanswered_control = node->last_control;
     } else if (pdu->kind == E2AP_RIC_SUBSCRIPTION_REQUEST) {
-        subscribe(node, pdu, serial < node->cleared_at);
+        subscribe(node, pdu, serial);
     } else if (pdu->kind == E2AP_RIC_SUBSCRIPTION_AUDIT_REQUEST) {
         audit(node, pdu);
     } else if (pdu->kind == E2AP_RIC_CONTROL_REQUEST) {
@@ -266,9 +268,9 @@ static holding *any_holding(model_node *node)
 {
     holding *chosen = NULL;
     size_t count = 0;
-    EACH_HOLDING(row, node)
-    if (!fake_random(++count))
-        chosen = row;
+    EACH_HOLDING (row, node)
+        if (!fake_random(++count))
+            chosen = row;
     return node->kind == KIND_CAUTIOUS ? NULL : chosen;
 }
 
@@ -277,8 +279,7 @@ void service_require_deletion(model_node *node)
     const holding *row = any_holding(node);
     if (!row)
         return;
-    EACH_WANT(want)
-    want->may_end |= want->node == node && want->terms.function == row->terms.function;
+    node->has_ended_any = true;
     if (terms_equal(row->terms, operator_terms))
         node->has_ended_operators = true;
     e2ap_ric_subscription_with_cause_item item = {request_id_of(row->id), row->terms.function, CAUSE_MISC(UNSPECIFIED)};

@@ -45,9 +45,9 @@ static void doom(process *victim)
 
 static void indicate(model_node *node)
 {
-    EACH_HOLDING(row, node)
-    if (row->terms.definitions[0] && !(row->suspended & 1))
-        service_indicate(node, row, 0, 0);
+    EACH_HOLDING (row, node)
+        if (row->terms.definitions[0] && !(row->suspended & 1))
+            service_indicate(node, row, 0, 0);
 }
 
 static void break_link(process *end)

@@ -175,6 +175,8 @@ static void hand_to_e2term(const packet *got)
             decode(got, "from", &arena, &(e2ap_pdu){0});
             asn_arena_free(&arena);
         }
+        if (line->node && pdu_peek_kind((asn_octets){got->data, got->size}) == E2AP_RESET_RESPONSE)
+            line->node->reset_heard_at = network.last_serial + 1;
         fake_association_deliver(&line->assoc, &(transport_message){got->data, got->size, 0, line->ppid});
     }
 }

@@ -94,7 +94,7 @@ typedef struct {
     terms terms;
     uint8_t suspended; /* a bit for each action */
     uint8_t proposed;  /* the actions whose removal the node has asked for */
-    unsigned lost_deletions;
+    int deletions_due;
     bool may_stay;          /* see check.c */
     bool failed_suspension; /* so it may go on reporting what nobody wants */
 } holding;
@@ -106,10 +106,11 @@ typedef struct {
     bool refuses_twins; /* as 8.2.1.4 has it; some nodes do not */
     wire *wire;
     bool is_set_up, is_resetting;
-    bool has_proposed;        /* ever, that an action be removed */
-    bool has_ended_operators; /* ever, by asking for its deletion */
+    bool has_proposed;                       /* ever, that an action be removed */
+    bool has_ended_any, has_ended_operators; /* ever, by asking for its deletion */
     uint8_t transaction;
-    uint64_t cleared_at; /* the serial of the RIC's message that ended the last reset */
+    uint64_t reset_heard_at; /* the serial at which e2term heard the last Reset Response; NEVER until then */
+    uint64_t cleared_at;     /* the serial of the RIC's message that ended the last reset */
     bool lacks[FUNCTIONS];
     unsigned revision;
     holding table[MAX_HELD];
@@ -167,7 +168,6 @@ typedef struct {
     terms terms;
     uint8_t suspended;
     bool is_established, is_interrupted;
-    bool may_end; /* its node has asked for that */
     bool is_changing;
     terms asked; /* by the last change, which may have been made if its result is that the link broke */
     uint8_t asked_suspended;

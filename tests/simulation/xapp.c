@@ -143,7 +143,8 @@ static void on_event(const lyric_event *event, void *user)
     if (event->kind == LYRIC_INTERRUPTED || event->kind == LYRIC_RESTORED)
         want->is_interrupted = event->kind == LYRIC_INTERRUPTED;
     if (event->kind == LYRIC_ENDED) {
-        EXPECT(want->may_end, "an acknowledged subscription has ended: %s", event->detail->message);
+        EXPECT(want->node->has_ended_any && event->detail->cause.group == LYRIC_CAUSE_MISC,
+               "an acknowledged subscription has ended: %s", event->detail->message);
         want->handle = 0;
     }
 }
