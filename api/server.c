@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <utlist.h>
 
+#include "api/callers.h"
 #include "api/guard.h"
 #include "api/listener.h"
 #include "api/metrics.h"
@@ -15,7 +16,7 @@
 #include "common/metrics.h"
 #include "common/text.h"
 
-enum { MAX_CONNECTIONS = 256, IDLE_LIMIT_S = 15, MAX_HEADER_BYTES = 32 * KIB, MAX_BODY_BYTES = MIB };
+enum { IDLE_LIMIT_S = 15, MAX_HEADER_BYTES = 32 * KIB, MAX_BODY_BYTES = MIB };
 enum { MAX_DISCARDED_BYTES = 16 * MIB };
 
 #define TOO_LARGE "a request's body may have at most 1 MiB"
@@ -153,6 +154,7 @@ static enum MHD_Result on_request(void *unused, struct MHD_Connection *connectio
         return MHD_NO;
     if (!request) {
         *slot = request = exchange_new(connection, method, path);
+        caller_enter(connection, CALLER_SENDING);
         if (!announces_large_body(connection))
             return MHD_YES;
         refuse(request, MHD_HTTP_CONTENT_TOO_LARGE, TOO_LARGE);
@@ -163,6 +165,7 @@ static enum MHD_Result on_request(void *unused, struct MHD_Connection *connectio
     } else if (!request->response) {
         router_dispatch(request, method);
     }
+    caller_enter(connection, CALLER_SERVED);
     if (request->response)
         return MHD_queue_response(connection, request->status, request->response);
     request->suspended = true;
@@ -175,8 +178,8 @@ static void on_request_done(void *unused, struct MHD_Connection *connection, voi
                             enum MHD_RequestTerminationCode reason)
 {
     (void)unused;
-    (void)connection;
     (void)reason;
+    caller_enter(connection, CALLER_KEPT_ALIVE);
     exchange *request = *slot;
     *slot = NULL;
     if (request && request->suspended) {
@@ -185,17 +188,6 @@ static void on_request_done(void *unused, struct MHD_Connection *connection, voi
     } else if (request) {
         exchange_free(request);
     }
-}
-
-/* At its limit libmicrohttpd stops watching the listener, and only a further turn makes it look again. */
-static void on_connection(void *unused, struct MHD_Connection *connection, void **slot,
-                          enum MHD_ConnectionNotificationCode change)
-{
-    (void)unused;
-    (void)connection;
-    (void)slot;
-    if (change == MHD_CONNECTION_NOTIFY_CLOSED)
-        take_turn_soon();
 }
 
 /* "%00" would cut the text short, and so name something else. */
@@ -219,7 +211,8 @@ bool server_open(daemon_process *process, problem *why)
         return false;
     server.process = process;
     bool is_secure = server.identity.key != NULL;
-    unsigned flags = MHD_USE_EPOLL | MHD_ALLOW_SUSPEND_RESUME | (is_secure ? MHD_USE_TLS : 0);
+    unsigned flags =
+        MHD_USE_EPOLL | MHD_USE_NO_LISTEN_SOCKET | MHD_ALLOW_SUSPEND_RESUME | (is_secure ? MHD_USE_TLS : 0);
     struct MHD_OptionItem tls[] = {{is_secure ? MHD_OPTION_HTTPS_MEM_KEY : MHD_OPTION_END, 0, server.identity.key},
                                    {MHD_OPTION_HTTPS_MEM_CERT, 0, server.identity.certificate},
                                    {MHD_OPTION_HTTPS_PRIORITIES, 0, TLS_VERSIONS},
@@ -227,12 +220,11 @@ bool server_open(daemon_process *process, problem *why)
     // clang-format off
     server.http = MHD_start_daemon(flags, 0, NULL, NULL, on_request, NULL,
         MHD_OPTION_ARRAY, tls,
-        MHD_OPTION_LISTEN_SOCKET, listener,
         MHD_OPTION_CONNECTION_LIMIT, (unsigned)MAX_CONNECTIONS,
         MHD_OPTION_CONNECTION_TIMEOUT, (unsigned)IDLE_LIMIT_S,
         MHD_OPTION_CONNECTION_MEMORY_LIMIT, (size_t)MAX_HEADER_BYTES,
         MHD_OPTION_NOTIFY_COMPLETED, on_request_done, NULL,
-        MHD_OPTION_NOTIFY_CONNECTION, on_connection, NULL,
+        MHD_OPTION_NOTIFY_CONNECTION, callers_on_connection, NULL,
         MHD_OPTION_UNESCAPE_CALLBACK, unescape, NULL,
         MHD_OPTION_END);
     // clang-format on
@@ -241,6 +233,7 @@ bool server_open(daemon_process *process, problem *why)
     uv_poll_init(&process->loop.uv, &server.readable,
                  MHD_get_daemon_info(server.http, MHD_DAEMON_INFO_EPOLL_FD)->epoll_fd);
     uv_poll_start(&server.readable, UV_READABLE, on_readable);
+    callers_open(&process->loop, listener, server.http, take_turn_soon);
     take_turn_soon();
     log_info(NULL, "serving %s on %s port %d", is_secure ? "HTTPS" : "HTTP", process->config.api.address,
              (int)process->config.api.port);
@@ -252,6 +245,7 @@ void server_close(void)
     server.closing = true;
     timer_stop(&server.process->loop.clock, &server.next_turn);
     uv_close((uv_handle_t *)&server.readable, NULL);
+    callers_close();
     /* libmicrohttpd cannot stop while a connection is suspended. */
     streams_close();
     for (exchange *request = server.waiting; request; request = request->next)
