@@ -1,9 +1,14 @@
 /* What Control and Query share: a RIC Request ID, a timer, and exactly one result. */
+#include <sys/param.h>
+
 #include "common/audit_log.h"
 #include "e2term/e2term.h"
 
 /* How long the ID of a request that timed out stays unused, so that a late answer meets no other request. */
 enum { QUARANTINE_MS = 60000, MAX_IDS_IN_USE = 24576 };
+
+/* An xApp may have this many requests open even on a node that others have filled. */
+enum { ASSURED_REQUESTS = 32 };
 
 struct request {
     uint16_t id;
@@ -51,6 +56,7 @@ static void conclude(request *open, bus_result result)
     result.request = open->number;
     open->node->term->counts.results[open->kind->counter][result.outcome.status]++;
     channel_send_result(open->xapp, &result);
+    open->xapp->awaited--;
     channel_release(open->xapp);
     open->xapp = NULL;
     open->node->awaited--;
@@ -99,8 +105,15 @@ static uint16_t next_id(node *known)
     return known->last_request_id;
 }
 
-static bus_outcome transmit(problem *wording, node *known, const request_kind *kind, const bus_target *target,
-                            e2ap_pdu *pdu)
+static bool has_room(const node *known, const channel *xapp)
+{
+    size_t limit = (size_t)known->term->config->e2.max_pending;
+    return (known->awaited < limit || xapp->awaited < MIN(limit, ASSURED_REQUESTS)) &&
+           HASH_COUNT(known->requests) < MAX_IDS_IN_USE;
+}
+
+static bus_outcome transmit(problem *wording, node *known, const channel *xapp, const request_kind *kind,
+                            const bus_target *target, e2ap_pdu *pdu)
 {
     if (!known)
         return outcome_of(wording, BUS_STATUS_NODE_DOWN, NULL, "%.*s is not connected", TEXT_ARGS(target->node));
@@ -113,7 +126,7 @@ static bus_outcome transmit(problem *wording, node *known, const request_kind *k
     if (!node_has_function(known, target->function))
         return outcome_of(wording, BUS_STATUS_UNKNOWN_FUNCTION, NULL, "%s has no RAN function %d", known->name,
                           (int)target->function);
-    if (known->awaited >= (size_t)config->e2.max_pending || HASH_COUNT(known->requests) >= MAX_IDS_IN_USE)
+    if (!has_room(known, xapp))
         return outcome_of(wording, BUS_STATUS_BUSY, NULL, "%s has too many requests unanswered (e2.max_pending)",
                           known->name);
 
@@ -159,7 +172,7 @@ void request_start(e2term *term, channel *xapp, const request_kind *kind, const 
         return;
     }
     node *known = node_find(term, target->node);
-    bus_outcome outcome = is_allowed ? transmit(&wording, known, kind, target, pdu)
+    bus_outcome outcome = is_allowed ? transmit(&wording, known, xapp, kind, target, pdu)
                                      : (bus_outcome){.status = BUS_STATUS_REFUSED, .text = text_of(wording.text)};
     if (is_allowed)
         record(xapp, kind, target, outcome.status ? wording.text : NULL);
@@ -182,6 +195,7 @@ void request_start(e2term *term, channel *xapp, const request_kind *kind, const 
                       .claim = claim_id,
                       .number = target->request};
     channel_retain(xapp);
+    xapp->awaited++;
     known->awaited++;
     HASH_ADD(hh, known->requests, id, sizeof open->id, open);
     timer_start(term->clock, &open->deadline, (uint64_t)timeout_ms, on_timeout);
