@@ -2,6 +2,7 @@
 #include "asn1/per.h"
 #include "common/log.h"
 #include "common/pdu.h"
+#include "common/view.h"
 #include "e2sim/exchange.h"
 #include "e2sim/postponed.h"
 
@@ -112,6 +113,14 @@ static bool crosses_reset(const sim_node *node, const e2ap_pdu *pdu)
     return !pdu_is_global(pdu->kind) && exchange_in_progress(node, E2AP_RESET_REQUEST);
 }
 
+static void tell_received(const sim_link *link, const e2ap_pdu *pdu)
+{
+    bool is_control = pdu->kind == E2AP_RIC_CONTROL_REQUEST;
+    sim_tell(link->node, "received",
+             json_pack("{ss si so*}", "message", pdu_name(pdu), "association", (int)link->number, "control",
+                       is_control ? view_hex(pdu->ric_control_request.ric_control_message) : NULL));
+}
+
 void sim_link_receive(sim_link *link, asn_octets bytes)
 {
     sim_node *node = link->node;
@@ -130,7 +139,7 @@ void sim_link_receive(sim_link *link, asn_octets bytes)
         return;
     }
     if (node->traced)
-        sim_tell(node, "received", json_pack("{ss si}", "message", pdu_name(&pdu), "association", (int)link->number));
+        tell_received(link, &pdu);
     const behaviour *manner = behaviour_toward(node, &pdu);
     if (manner->silent || crosses_reset(node, &pdu))
         return;
