@@ -13,7 +13,7 @@ SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-f
 LYRIC_CFLAGS += $(SANITIZERS) -O1
 LYRIC_LDFLAGS += $(SANITIZERS)
 endif
-SYSTEM_LIBS := -lnng -luv -lusrsctp -lsctp -lsqlite3 -lmicrohttpd -ljansson -linih -lcurl -lgnutls -lm
+SYSTEM_LIBS := -lnng -luv -lusrsctp -lsctp -lsqlite3 -lmicrohttpd -ljansson -linih -lgnutls -lm
 
 PROGRAM_FOLDERS := e2term e2mgr submgr db api e2sim cli
 SDK_FOLDERS := xapp-sdk xapp-sdk/kpm xapp-sdk/rc
