@@ -5,6 +5,9 @@
 # make test       installs what is missing, and runs every test: plain, under ASan and UBSan, and on kernel SCTP
 # make check      runs the tests once, with no installing (TESTS=ARGUMENTS goes to pytest, and leaves out cmocka's)
 # make fuzz       runs each fuzzer, or FUZZ_TARGETS, for FUZZ_SECONDS (600); fuzz-quick is the seeded round of make test
+# make chaos      kills and stops the daemons at random under load, for DURATION (120) seconds; SEED=N repeats the blows
+# make soak       runs them under load and churn for DURATION (1200) seconds, and prints their memory
+# make simulate   plays seeded stories of faults against the daemons' logic, on all cores (SEEDS=1000 FIRST_SEED=1)
 # make lint       installs what is missing, and runs the formatter's check, the linters and the type checker
 # make format     formats the C sources
 # make packages   installs what the build needs
@@ -27,6 +30,7 @@ include tools/build.mk
 include tools/bench.mk
 include tools/install.mk
 include tools/lint.mk
+include tools/chaos.mk
 include tools/fuzz.mk
 include tools/simulation.mk
 
