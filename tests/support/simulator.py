@@ -18,8 +18,11 @@ class Simulator:
     def _read(self):
         with self.process.popen.stdout as lines:
             for line in lines:
-                self.inbox.put(json.loads(line, object_hook=Record))
+                self.note(json.loads(line, object_hook=Record))
         self.inbox.end("it has exited")
+
+    def note(self, line):
+        self.inbox.put(line)
 
     def send(self, line):
         """The reply, whatever it says."""
