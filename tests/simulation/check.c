@@ -1,9 +1,11 @@
 /*
  * What must hold once faults have stopped and time has passed.
  *
- * A node that is not audited may keep a subscription that nobody wants (`may_stay`) in three cases only: it refused
- * the deletion; it ignored all three deletions; or the request was overtaken, on the other stream, by the RIC's part
- * of a Reset, so that the node took it after the reset. If that node refuses twins, the same terms cannot be had again.
+ * A node that is not audited may keep a subscription that nobody wants (`may_stay`) in these cases only:
+ * - it refused the deletion;
+ * - it ignored every deletion: three, or one if it took the request after a Reset that it answered too late;
+ * - the RIC's part of a Reset overtook the request on the other stream, so that the node took it after the reset.
+ * If that node refuses twins, a want of the same terms stays interrupted.
  */
 #include "tests/simulation/world.h"
 

@@ -6,7 +6,7 @@
 
 #include "tests/simulation/world.h"
 
-enum { MAX_JOBS = 256, MAX_FAILURES = 50 };
+enum { MAX_JOBS = 256, MAX_FAILURES = 50, PROGRESS_EVERY = 5000 };
 
 static const char usage[] =
     "Usage: simulation [--first SEED] [--seeds COUNT] [--jobs COUNT] [--log] [--traces] [--wrap]\n"
@@ -60,6 +60,10 @@ static void start(worker *self, const plan *given)
     world.counts = &self->counts;
     for (; self->seed < given->first + given->seeds; self->seed += given->jobs) {
         (given->wraps ? wrap_play : story_play)((uint64_t)self->seed);
+        if (self->seed % PROGRESS_EVERY == 0) {
+            printf("seed %lld is reached\n", (long long)self->seed);
+            fflush(stdout);
+        }
         if (given->prints_traces)
             printf("seed %lld: trace %016llx\n", (long long)self->seed, (unsigned long long)world.trace);
     }

@@ -24,12 +24,12 @@ void daemon_fail(const problem *why)
     violation("a daemon cannot start: %s", why->text);
 }
 
-void daemon_listen(daemon_process *host, const char *socket, size_t max_links, const link_events *events, void *user)
+void daemon_listen(daemon_process *process, const char *socket, size_t max_links, const link_events *events, void *user)
 {
     problem why;
     char path[PATH_MAX];
-    if (!bus_listen(host->loop.hub, path_in_run(host->config.dir, host->name, socket, path), max_links, events, user,
-                    &why))
+    if (!bus_listen(process->loop.hub, path_in_run(process->config.dir, process->name, socket, path), max_links, events,
+                    user, &why))
         daemon_fail(&why);
 }
 

@@ -142,6 +142,13 @@ static void on_event(const lyric_event *event, void *user)
     EXPECT(event->kind != LYRIC_DROPPED, "indications are dropped");
     if (event->kind == LYRIC_INTERRUPTED || event->kind == LYRIC_RESTORED)
         want->is_interrupted = event->kind == LYRIC_INTERRUPTED;
+    if (event->kind == LYRIC_MODIFIED) {
+        uint8_t kept = 0;
+        for (size_t i = 0; i < event->detail->admission_count; i++)
+            kept |= 1 << event->detail->admissions[i].action_id;
+        want->suspended &= kept;
+        want->asked_suspended &= kept;
+    }
     if (event->kind == LYRIC_ENDED) {
         EXPECT(want->node->has_ended_any && event->detail->cause.group == LYRIC_CAUSE_MISC,
                "an acknowledged subscription has ended: %s", event->detail->message);
