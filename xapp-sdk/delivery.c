@@ -94,8 +94,11 @@ static void end(subscription *sub, const bus_outcome *outcome)
     subscription last = *sub;
     subscription_free(sub);
     full_result full;
+    /* A result that is OK promises a subscription. */
+    bus_outcome failure = *outcome;
+    failure.status = failure.status ?: BUS_STATUS_CANCELLED;
     if (last.request)
-        request_end(request_find(last.app, last.request), result_fill(&full, outcome, NULL));
+        request_end(request_find(last.app, last.request), result_fill(&full, &failure, NULL));
     else
         tell(&last, LYRIC_ENDED, outcome, NULL, 0);
 }
@@ -126,7 +129,7 @@ void deliver_state(lyric_xapp *app, const bus_want_state *state)
         interrupt(sub, &state->outcome);
     } else if (state->phase == BUS_PHASE_MODIFIED && !sub->request) {
         tell(sub, LYRIC_MODIFIED, &state->outcome, &state->admissions, 0);
-    } else if (state->phase == BUS_PHASE_ACTIVE && sub->request) {
+    } else if (state->phase == BUS_PHASE_ACTIVE && sub->request && !state->outcome.status) {
         confirm(sub, state);
     } else if (state->phase == BUS_PHASE_ACTIVE && sub->last_break) {
         sub->last_break = LYRIC_OK;

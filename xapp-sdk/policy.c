@@ -225,7 +225,7 @@ bool policies_on_event(lyric_xapp *app, const bus_data_event *event)
         return true;
     char id[NAME_SIZE];
     TEXT_COPY(id, ((asn_text){(const char *)event->entry.key.data, event->entry.key.size}));
-    if (event->happening == BUS_HAPPENING_PUT && event->entry.value.size)
+    if (event->happening == BUS_HAPPENING_PUT && *id && event->entry.value.size)
         return on_put(app, follower, id, &event->entry);
     known_policy *known = find_policy(follower, id);
     if (event->happening == BUS_HAPPENING_DELETED && known)

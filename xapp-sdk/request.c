@@ -102,7 +102,9 @@ lyric_status request_open(lyric_xapp *app, daemon_id daemon, uint64_t patience_m
 void requests_on_result(lyric_xapp *app, const bus_result *given)
 {
     request *open = request_find(app, given->request);
-    if (!open)
+    /* A subscription's own request ends only with its state. */
+    const subscription *sub = open ? subscription_find(app, (int64_t)open->subscription) : NULL;
+    if (!open || (sub && sub->request == open->number))
         return;
     full_result full;
     lyric_result *result = result_fill(&full, &given->outcome, given->has_admissions ? &given->admissions : NULL);

@@ -200,15 +200,19 @@ bool make_value(maker *from, const asn_type *type, unsigned kind, void *value)
     return made;
 }
 
-asn_octets make_encoding(maker *from, const asn_type *type, unsigned kind)
+asn_octets encoding_of(maker *from, const asn_type *type, const void *value)
 {
-    void *value = arena_array(&from->arena, 1, type->size);
     asn_buffer out = {0};
-    if (make_value(from, type, kind, value))
-        asn_encode(type, value, &out, NULL);
+    asn_encode(type, value, &out, NULL);
     asn_octets bytes = {must(asn_arena_copy(&from->arena, out.data, out.size)), out.size};
     asn_buffer_free(&out);
     return bytes;
+}
+
+asn_octets make_encoding(maker *from, const asn_type *type, unsigned kind)
+{
+    void *value = arena_array(&from->arena, 1, type->size);
+    return make_value(from, type, kind, value) ? encoding_of(from, type, value) : (asn_octets){0};
 }
 
 asn_octets maybe_damaged(maker *from, asn_octets bytes)

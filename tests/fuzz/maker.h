@@ -30,7 +30,8 @@ asn_octets take_bytes(maker *from, size_t size);
 
 /* False if it would be too large. A CHOICE or a PDU is of that alternative or kind, or if that is 0, of any. */
 bool make_value(maker *from, const asn_type *type, unsigned kind, void *value);
-/* Empty if none could be made. */
+/* Both are empty if none could be made. */
+asn_octets encoding_of(maker *from, const asn_type *type, const void *value);
 asn_octets make_encoding(maker *from, const asn_type *type, unsigned kind);
 /* Mostly the bytes themselves; else a damaged copy, or others from the tape. */
 asn_octets maybe_damaged(maker *from, asn_octets bytes);

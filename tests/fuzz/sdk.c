@@ -4,6 +4,8 @@
  */
 #include "tests/fuzz/sdk.h"
 
+#include <sys/param.h>
+
 #include "asn1/value.h"
 #include "common/memory.h"
 #include "common/paths.h"
@@ -27,6 +29,7 @@ static struct {
     maker from;
     wire daemons[DAEMONS];
     recent handles, requests;
+    unsigned asked;            /* the kind of the xApp's last message */
     asn_octets definitions[2]; /* by function; if empty, they are made */
     bool is_rc;                /* the payloads that are being made */
 } world;
@@ -41,9 +44,17 @@ static void remember(recent *list, int64_t number)
     list->numbers[0] = number;
 }
 
+static int64_t recall(const recent *list)
+{
+    return list->numbers[pick(from, 2) ? pick(from, RECENT) : 0];
+}
+
 static void heard(wire *end, const bus_message *message)
 {
     (void)end;
+    world.asked = message->choice;
+    if (message->choice == BUS_MESSAGE_WANT)
+        world.is_rc = message->want.spec.function == RC_FUNCTION;
     const asn_member *chosen = asn_chosen(&bus_message_type, message);
     const asn_type *type = chosen->type;
     const void *value = asn_member_value(chosen, message);
@@ -73,14 +84,42 @@ static const asn_type *payload_type(const char *name)
     return NULL;
 }
 
+/* Few definitions that are left to chance offer anything that can be asked for. */
+static asn_octets make_kpm_definition(void)
+{
+    enum { STYLES = 5 };
+    if (rarely(from))
+        return make_encoding(from, &kpm_ran_function_description_type, 0);
+    kpm_measurement_info_action_item metrics[] = {{text_of("A"), 1, .has_meas_id = true}, {text_of("B")}};
+    kpm_ric_report_style_item styles[STYLES];
+    kpm_ran_function_description made = {{text_of("KPM"), text_of("1"), text_of("KPM")},
+                                         .ric_report_style_list = {styles},
+                                         .has_ric_report_style_list = true};
+    unsigned lacking = pick(from, (1 << STYLES) - 1);
+    for (int64_t style = 1; style <= STYLES; style++, lacking /= 2)
+        if (lacking % 2 == 0)
+            styles[made.ric_report_style_list.count++] = (kpm_ric_report_style_item){
+                style, text_of("S"), style, {metrics, COUNT_OF(metrics)}, 1, style < 3 ? 1 : MIN(style - 1, 3)};
+    return encoding_of(from, &kpm_ran_function_description_type, &made);
+}
+
+/* A rich one takes most of a tape, so the usual one is empty, and serves for requests that are unchecked. */
+static asn_octets make_rc_definition(void)
+{
+    rc_ran_function_definition empty = {{text_of("RC"), text_of("1"), text_of("RC")}};
+    const asn_type *type = pick(from, 2) ? &rc5_ran_function_definition_type : &rc_ran_function_definition_type;
+    return pick(from, 4) == 3 ? maybe_damaged(from, make_encoding(from, type, 0))
+                              : encoding_of(from, &rc_ran_function_definition_type, &empty);
+}
+
 static bus_functions make_functions(void)
 {
     e2ap_ran_function_item *items = arena_array(&from->arena, 2, sizeof *items);
-    const asn_type *rc = pick(from, 2) ? &rc5_ran_function_definition_type : &rc_ran_function_definition_type;
-    items[0] = (e2ap_ran_function_item){KPM_FUNCTION, make_encoding(from, &kpm_ran_function_description_type, 0),
-                                        rarely(from), text_of("1.3.6.1.4.1.53148.1.2.2.2")};
-    items[1] = (e2ap_ran_function_item){RC_FUNCTION, maybe_damaged(from, make_encoding(from, rc, 0)), rarely(from),
-                                        text_of("1.3.6.1.4.1.53148.1.1.2.3")};
+
+    items[0] = (e2ap_ran_function_item){KPM_FUNCTION, make_kpm_definition(), rarely(from),
+                                        text_of("1.3.6.1.4.1.53148.1.2.2.2")};
+    items[1] =
+        (e2ap_ran_function_item){RC_FUNCTION, make_rc_definition(), rarely(from), text_of("1.3.6.1.4.1.53148.1.1.2.3")};
     for (size_t i = 0; i < 2; i++)
         if (world.definitions[i].size)
             items[i].ran_function_definition = world.definitions[i];
@@ -107,9 +146,9 @@ static bool suggest(maker *unused, const char *name, const asn_type *type, void 
     else if (type->kind == ASN_BOOLEAN && strcmp(name, "connected") == 0)
         *(bool *)value = !rarely(from);
     else if (type == &bus_number_type && strcmp(name, "handle") == 0 && !rarely(from))
-        *(int64_t *)value = PICK_FROM(from, world.handles.numbers);
+        *(int64_t *)value = recall(&world.handles);
     else if (type == &bus_number_type && strcmp(name, "request") == 0 && !rarely(from))
-        *(int64_t *)value = PICK_FROM(from, world.requests.numbers);
+        *(int64_t *)value = recall(&world.requests);
     else
         return false;
     return true;
@@ -148,13 +187,39 @@ static void daemon_sends(void)
     wire_feed_frame(&world.daemons[daemon], is_odd ? maybe_damaged(from, message) : message);
 }
 
-static void xapp_acts_and_is_granted(void)
+static void send_some(size_t daemon, unsigned kind)
 {
+    for (unsigned count = 1 + pick(from, 3); count; count--)
+        wire_feed_frame(&world.daemons[daemon], make_encoding(from, &bus_message_type, kind));
+}
+
+/* Now and then with a status that does not fit the phase, or after a Result that a subscription should never get. */
+static void grant_subscription(void)
+{
+    int64_t handle = world.handles.numbers[0];
+    bus_admission admitted = {.action = pick(from, 2), .admitted = true};
+    bus_want_state state = {handle, rarely(from) ? BUS_PHASE_ENDED : BUS_PHASE_ACTIVE, .admissions = {&admitted, 1}};
+    state.outcome.status = pick(from, 8) == 7 ? BUS_STATUS_REJECTED : BUS_STATUS_OK;
+    if (rarely(from))
+        wire_send(&world.daemons[SUBMGR], &(bus_message){.choice = BUS_MESSAGE_RESULT, .result.request = handle - 1});
+    wire_send(&world.daemons[SUBMGR], &(bus_message){.choice = BUS_MESSAGE_WANT_STATE, .want_state = state});
+    send_some(E2TERM, BUS_MESSAGE_INDICATION);
+}
+
+static void xapp_asks_and_is_answered(void)
+{
+    world.asked = BUS_MESSAGE_NO_CHOICE;
     xapp_act();
     wires_turn();
-    bus_admission admitted = {.action = pick(from, 2), .admitted = true};
-    bus_want_state state = {.handle = world.handles.numbers[0], .admissions = {&admitted, 1}};
-    wire_send(&world.daemons[SUBMGR], &(bus_message){.choice = BUS_MESSAGE_WANT_STATE, .want_state = state});
+    unsigned asked = world.asked;
+    if (asked == BUS_MESSAGE_WANT)
+        grant_subscription();
+    else if (asked == BUS_MESSAGE_POLICY_WATCH || asked == BUS_MESSAGE_DATA_WATCH)
+        send_some(DB, asked == BUS_MESSAGE_DATA_WATCH ? BUS_MESSAGE_DATA_EVENT : BUS_MESSAGE_POLICY_EVENT);
+    else if (asked)
+        send_some(E2TERM, BUS_MESSAGE_RESULT);
+    if (asked == BUS_MESSAGE_PROVIDE)
+        send_some(E2TERM, BUS_MESSAGE_PLEA);
 }
 
 static void link_changes(void)
@@ -173,8 +238,8 @@ static void time_passes(void)
 
 void sdk_run(const fuzz_target *target, asn_octets input)
 {
-    static void (*const steps[])(void) = {daemon_sends, xapp_acts_and_is_granted, daemon_sends, daemon_sends,
-                                          xapp_act,     xapp_acts_and_is_granted, link_changes, time_passes};
+    static void (*const steps[])(void) = {daemon_sends, xapp_asks_and_is_answered, daemon_sends, daemon_sends,
+                                          xapp_act,     xapp_asks_and_is_answered, link_changes, time_passes};
     (void)target;
     memset(&world, 0, sizeof world);
     maker_open(from, input);

@@ -8,7 +8,7 @@
 /* As numbered on every node. */
 enum { KPM_FUNCTION, RC_FUNCTION };
 
-const char *pick_node_name(maker *from);
+const char *pick_node_name(maker *tape);
 
 void xapp_start(maker *from);
 /* One call, which the tape chooses. Callbacks make such calls too. */

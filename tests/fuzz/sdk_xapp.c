@@ -228,7 +228,7 @@ static void subscribe_kpm(void)
     given.metrics = PICK_FROM(xapp.from, metrics);
     given.labels = PICK_FROM(xapp.from, labels);
     given.style = rarely(xapp.from) ? pick(xapp.from, 6) : 0;
-    given.ue_count = pick(xapp.from, 6) / 2 % 3;
+    given.ue_count = pick(xapp.from, 2) ? pick(xapp.from, 3) : 0;
     given.per_ue = rarely(xapp.from);
     given.cell = rarely(xapp.from) ? &(lyric_cell){"00101", 1} : NULL;
     lyric_kpm_subscribe(xapp.app, &given, new_handle());
@@ -251,7 +251,7 @@ static void subscribe_rc(void)
     given.trigger.kind = 1 + pick(xapp.from, LYRIC_RC_ON_DEMAND);
     given.trigger.type = given.trigger.id = 1;
     given.params = some_params();
-    given.unchecked = !pick(xapp.from, 2);
+    given.unchecked = pick(xapp.from, 4) < 3;
     started(lyric_rc_subscribe(xapp.app, &given, on_result, new_handle()));
 }
 

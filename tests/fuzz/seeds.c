@@ -48,7 +48,7 @@ void seed_tapes(const fuzz_target *target)
 {
     (void)target;
     for (unsigned i = 0; i < TAPES; i++)
-        seed_add((asn_octets){0}, seed_noise(32 + 2 * i, i % 4 * 48));
+        seed_add((asn_octets){0}, seed_noise(32 + 4 * i, i % 4 * 48));
 }
 
 void each_vector(void (*use)(const fuzz_target *target, const char *type, asn_octets bytes), const fuzz_target *target)
