@@ -84,6 +84,8 @@ static const setting table[] = {
      "How long a vanished xApp keeps its subscriptions and claims"},
     {AT(xapp.max_count), NUMBER, "256", RANGE(1, 10000), "xApps at one time"},
     {AT(xapp.max_subscriptions), NUMBER, "100000", RANGE(1, 10000000), "Subscriptions of one xApp"},
+    {AT(xapp.subscription_bytes), SIZE, "256M", RANGE(KIB, 64LL * GIB),
+     "Triggers and actions of all subscriptions of one xApp, each at its largest"},
     {AT(xapp.max_claims), NUMBER, "65536", RANGE(1, 10000000), "Claims of one xApp"},
     {AT(xapp.proposals), WORD, "accept", ONE_OF("accept, refuse"),
      "The answer to a Modification Required, unless an xApp gives one"},

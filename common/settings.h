@@ -37,7 +37,7 @@ typedef struct {
         char v02[SETTING_TEXT_SIZE], v03[SETTING_TEXT_SIZE], v05[SETTING_TEXT_SIZE], v07[SETTING_TEXT_SIZE];
     } profile;
     struct {
-        int64_t queue, lease_ms, max_count, max_subscriptions, max_claims;
+        int64_t queue, lease_ms, max_count, max_subscriptions, subscription_bytes, max_claims;
         int64_t proposals; /* 0 accepts, 1 refuses */
     } xapp;
     struct {

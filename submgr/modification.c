@@ -264,6 +264,7 @@ void modification_on_asked(xapp *app, const bus_modify *asked, asker waiting)
         return;
     }
     wish->modifier = waiting;
+    want_charge(wish, encode_value(&bus_spec_type, &asked->spec, &app->manager->scratch).size);
     start(wish, &asked->spec);
 }
 

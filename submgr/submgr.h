@@ -50,6 +50,7 @@ struct xapp {
     bool is_operator; /* it holds the operators' subscriptions, and has neither link nor lease */
     timer lease;
     want *wants;
+    size_t charged;       /* to its wants together */
     obituary *obituaries; /* of wants that ended while it had no link */
     UT_hash_handle hh;
 };
@@ -58,6 +59,7 @@ struct want {
     xapp *owner;
     int64_t handle;
     subscription *subscription;
+    size_t charged;   /* the size of the largest spec that it has asked for */
     bool established; /* it has been active, so failures interrupt it and do not end it */
     bool restated;    /* on the xApp's present link */
     bool missed_loss; /* the node forgot it while the xApp had no link to hear of that */
@@ -217,6 +219,7 @@ void obituaries_free(xapp *app);
 void want_restate(want *wish);
 /* The want that an xApp asks to change. NULL if it cannot be changed now, which the xApp has then been told. */
 want *want_to_change(xapp *app, int64_t handle, asker *waiting);
+void want_charge(want *wish, size_t spec_size);
 bus_outcome want_check_spec(problem *wording, xapp *app, const bus_spec *spec);
 
 /* ---- subscription.c ---- */

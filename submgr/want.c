@@ -27,12 +27,21 @@ want *want_find(const xapp *app, int64_t handle)
     return wish;
 }
 
+void want_charge(want *wish, size_t spec_size)
+{
+    if (spec_size > wish->charged) {
+        wish->owner->charged += spec_size - wish->charged;
+        wish->charged = spec_size;
+    }
+}
+
 want *want_add(xapp *app, int64_t handle, subscription *joined)
 {
     want *wish = NEW(want);
     *wish = (want){.owner = app, .handle = handle, .subscription = joined};
     HASH_ADD(hh, app->wants, handle, sizeof handle, wish);
     DL_APPEND(joined->wants, wish);
+    want_charge(wish, joined->key.size);
     return wish;
 }
 
@@ -49,6 +58,7 @@ void want_free(want *wish)
     else
         HASH_DEL(wish->owner->wants, wish);
     DL_DELETE(wish->subscription->wants, wish);
+    wish->owner->charged -= wish->charged;
     free(wish);
 }
 
@@ -153,6 +163,9 @@ bus_outcome want_check_spec(problem *wording, xapp *app, const bus_spec *spec)
     size_t size = encode_value(&bus_spec_type, spec, &manager->scratch).size;
     if (!size || size + ENVELOPE_SIZE > (size_t)manager->config->e2.max_message)
         return outcome_of(wording, BUS_STATUS_INVALID, NULL, "the subscription is longer than e2.max_message");
+    if (app->charged + size > (size_t)manager->config->xapp.subscription_bytes)
+        return outcome_of(wording, BUS_STATUS_BUSY, NULL,
+                          "the subscriptions of %s would be larger than xapp.subscription_bytes allows", app->name);
     bool seen[ACTION_IDS] = {false};
     ASN_EACH (action, spec->details.ric_action_to_be_setup_list) {
         if (seen[action->ric_action_id])

@@ -125,6 +125,22 @@ def test_an_xapp_that_floods_a_node_with_requests_leaves_room_for_the_controls_o
         bystander.wait_flow()
 
 
+@pytest.mark.settings({"xapp.subscription_bytes": "10K"})
+def test_the_size_of_an_xapps_subscriptions_is_bounded_even_when_they_grow(ric, node, xapp):
+    large, request = xapp.subscribed(node, trigger="01" * 4000)
+    growing, _ = xapp.subscribed(node, trigger="02")
+    ric.xapp().subscribed(node, trigger="03" * 4000)
+    growing.modify(trigger="03" * 4000).succeeds()
+    node.answer(node.expect("RICsubscriptionDeleteRequest"), "RICsubscriptionDeleteResponse")
+    for refused in (xapp.subscribe(node, trigger="04" * 4000), large.modify(trigger="05" * 4000)):
+        result = refused.result()
+        assert result.status == "busy" and "xapp.subscription_bytes" in result.message
+
+    large.unsubscribe()
+    node.confirm_delete(request)
+    xapp.subscribed(node, trigger="04" * 4000)
+
+
 def test_a_node_that_floods_indications_starves_no_other(ric, bystander):
     flooder = ric.simulator("--gnbs", 1)
     name = ric.wait_node(gnb(1).name).name
