@@ -16,7 +16,7 @@ const terms operator_terms = {.trigger = 0xFF, .definitions = {1}};
 operator_wish operator_wishes[NODES];
 
 static struct {
-    process process;
+    task process;
     json_int_t subscriptions[NODES]; /* the IDs of those that are wanted */
     unsigned open_commands;
 } console;
@@ -94,7 +94,7 @@ void operator_toggle_subscription(const model_node *node)
     ask(SUBMGR, &asked);
 }
 
-static void work(process *self)
+static void work(task *self)
 {
     bus_dispatch(self->hub);
 }
@@ -102,7 +102,7 @@ static void work(process *self)
 void operator_open(void)
 {
     memset(operator_wishes, 0, sizeof operator_wishes);
-    console.process = (process){.name = "operator", .hub = bus_open(NULL), .work = work};
+    console.process = (task){.name = "operator", .hub = bus_open(NULL), .work = work};
     world_add(&console.process);
 }
 

@@ -8,7 +8,7 @@
 enum { QUICK_RESTART_MS = 50, SLOW_RESTART_MS = 4000 };
 
 typedef struct {
-    process process;
+    task process;
     const daemon_logic *logic;
     daemon_process host;
     void *state;
@@ -50,7 +50,7 @@ static void start(timer *restart)
     daemon->connection = last_opened;
 }
 
-static void work(process *self)
+static void work(task *self)
 {
     timers_run_due(self->clock);
     if (self == ric_process(E2TERM))
@@ -58,7 +58,7 @@ static void work(process *self)
     bus_dispatch(self->hub);
 }
 
-static void commit(process *self)
+static void commit(task *self)
 {
     const hosted *daemon = CONTAINER_OF(self, hosted, process);
     if (daemon->logic->commit)
@@ -80,7 +80,7 @@ static void stop(hosted *daemon)
     daemon->state = NULL;
 }
 
-static void kill_daemon(process *self)
+static void kill_daemon(task *self)
 {
     hosted *daemon = CONTAINER_OF(self, hosted, process);
     stop(daemon);
@@ -126,7 +126,7 @@ void ric_open(void)
     }
 }
 
-process *ric_process(daemon_index index)
+task *ric_process(daemon_index index)
 {
     return &daemons[index].process;
 }

@@ -32,12 +32,12 @@ static model_want *live_want(void)
     return want;
 }
 
-static process *any_process(void)
+static task *any_process(void)
 {
     return fake_random(2) ? ric_process(fake_random(DAEMONS)) : &any_xapp()->process;
 }
 
-static void doom(process *victim)
+static void doom(task *victim)
 {
     victim->doom = BEFORE_COMMIT + fake_random(3);
     victim->reprieve = fake_random(4);
@@ -50,7 +50,7 @@ static void indicate(model_node *node)
             service_indicate(node, row, 0, 0);
 }
 
-static void break_link(process *end)
+static void break_link(task *end)
 {
     note("BREAK a link of %s", end->name);
     world.counts->breaks++;
@@ -58,7 +58,7 @@ static void break_link(process *end)
         fake_bus_break_link(end->hub);
 }
 
-static void stop(process *victim)
+static void stop(task *victim)
 {
     victim->stopped_until_ms = fake_now_ms + fake_random(LONGEST_STOP_MS);
     note("STOP %s until %.3f", victim->name, (double)victim->stopped_until_ms / 1000);

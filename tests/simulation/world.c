@@ -115,7 +115,7 @@ void world_close(void)
     world.counts->stories++;
 }
 
-void world_add(process *added)
+void world_add(task *added)
 {
     added->input_due_ms = NEVER;
     DL_APPEND(world.processes, added);
@@ -126,7 +126,7 @@ static uint64_t deadline_of(const timers *clock)
     return clock && clock->earliest ? clock->earliest->deadline_ms : NEVER;
 }
 
-static uint64_t due_ms_of(const process *self)
+static uint64_t due_ms_of(const task *self)
 {
     if (!self->hub)
         return NEVER;
@@ -135,7 +135,7 @@ static uint64_t due_ms_of(const process *self)
     return MAX(MAX(due_ms, self->stopped_until_ms), fake_now_ms);
 }
 
-static bool dies(process *self, kill_point here)
+static bool dies(task *self, kill_point here)
 {
     static const char *const places[] = {"", "before its commit", "before its flush", "after its flush"};
     if (self->doom != here || self->reprieve--)
@@ -148,7 +148,7 @@ static bool dies(process *self, kill_point here)
     return true;
 }
 
-static void turn(process *self)
+static void turn(task *self)
 {
     world.counts->turns++;
     self->work(self);
@@ -166,7 +166,7 @@ void world_run_for(uint64_t duration_ms)
 {
     uint64_t end_ms = fake_now_ms + duration_ms;
     for (unsigned turns_at_once = 0;; turns_at_once++) {
-        process *ready[MAX_PROCESSES];
+        task *ready[MAX_PROCESSES];
         size_t count = 0;
         uint64_t next_ms = deadline_of(&world.clock);
         EACH_LISTED (candidate, world.processes) {

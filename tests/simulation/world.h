@@ -29,19 +29,19 @@ typedef enum { LOSS, DELAY, REPETITION, REFUSAL, OVERTAKING, SLOW_BUS, NOISES } 
 
 typedef enum { NO_KILL, BEFORE_COMMIT, BEFORE_FLUSH, AFTER_FLUSH } kill_point;
 
-typedef struct process process;
-struct process {
+typedef struct task task;
+struct task {
     const char *name;
     bus *hub; /* NULL while it is not running */
     timers *clock;
-    void (*work)(process *self);
-    void (*commit)(process *self); /* optional */
-    void (*kill)(process *self);
+    void (*work)(task *self);
+    void (*commit)(task *self); /* optional */
+    void (*kill)(task *self);
     kill_point doom; /* where its next turn ends, after `reprieve` more */
     unsigned reprieve;
     uint64_t stopped_until_ms;
     uint64_t input_due_ms; /* of what it reads besides the bus */
-    process *prev, *next;
+    task *prev, *next;
 };
 
 typedef struct {
@@ -56,11 +56,11 @@ extern struct world {
     const char *dir; /* for the databases */
     uint64_t trace;  /* a hash of every message and its time */
     tally *counts;
-    process *processes;
+    task *processes;
 } world;
 
 void world_open(uint64_t seed);
-void world_add(process *added);
+void world_add(task *added);
 void world_run_for(uint64_t duration_ms);
 void world_close(void);
 
@@ -76,7 +76,7 @@ typedef enum { E2TERM, E2MGR, SUBMGR, DAEMONS } daemon_index;
 
 void remove_tree(const char *path);
 void ric_open(void);
-process *ric_process(daemon_index index);
+task *ric_process(daemon_index index);
 /* What the associations report to; NULL while e2term is down. */
 void *ric_e2term(void);
 /* Changes a manager's database behind its back, and kills it. */
@@ -178,7 +178,7 @@ typedef struct {
 } model_want;
 
 struct model_xapp {
-    process process;
+    task process;
     unsigned index;
     char name[16];
     lyric_xapp *app;

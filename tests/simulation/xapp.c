@@ -318,12 +318,12 @@ void xapp_leave(model_xapp *xapp)
     end(xapp, lyric_close);
 }
 
-static void kill_xapp(process *self)
+static void kill_xapp(task *self)
 {
     end(CONTAINER_OF(self, model_xapp, process), sdk_kill);
 }
 
-static void work(process *self)
+static void work(task *self)
 {
     sdk_work(CONTAINER_OF(self, model_xapp, process)->app);
 }
