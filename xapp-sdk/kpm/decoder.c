@@ -13,7 +13,7 @@ lyric_status kpm_decode(lyric_kpm_decoder *decoder, const lyric_indication *indi
     asn_arena_reset(arena);
     decoder->report = (lyric_kpm_report){
         .node = indication->node,
-        .received_us = indication->received_us,
+        .received_us = indication->received_us < LATEST_US ? indication->received_us : LATEST_US,
         .sender_name = "",
         .sender_type = "",
         .vendor = "",
