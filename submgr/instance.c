@@ -82,6 +82,7 @@ void instance_free(instance *entry)
     if (entry->auditor)
         admin_conclude(entry->auditor,
                        OUTCOME(BUS_STATUS_NODE_DOWN, NULL, "%s went down before it answered", host->name), NULL);
+    asker_answer(host->manager, &entry->leaver, OUTCOME(BUS_STATUS_UNREACHABLE, NULL, "submgr is stopping"));
     if (entry->subscription)
         entry->subscription->instance = NULL;
     HASH_DEL(host->instances, entry);

@@ -90,6 +90,9 @@ void want_tell(want *wish, bus_phase phase, const bus_outcome *outcome)
     }
     bus_want_state state = {.handle = wish->handle, .phase = phase, .outcome = *outcome};
     if (phase == BUS_PHASE_ACTIVE || phase == BUS_PHASE_MODIFIED) {
+        /* Its statement is on the way, and gets this answer. Told now, it would say that it is not established. */
+        if (wish->owner->link && !wish->restated)
+            return;
         state.admissions = wish->subscription->instance->admissions;
         wish->established = true;
     }
