@@ -114,7 +114,7 @@ static void check_holding(model_node *node, const holding *row)
     unsigned held = count_held(node, row->terms, &excused);
     EXPECT(wants, "%u on %s (%s) is orphaned", row->id, node->name, terms_text(row->terms));
     EXPECT(held - excused == 1, "%u on %s (%s) is doubled", row->id, node->name, terms_text(row->terms));
-    bool may_report_more = row->failed_suspension || node->kind != KIND_V07;
+    bool may_report_more = row->failed_suspension || node->was_slow_to_suspend || node->kind != KIND_V07;
     EXPECT(row->suspended == suspended_by_all || (may_report_more && !(row->suspended & ~suspended_by_all)),
            "%u on %s has suspended %#x, not %#x", row->id, node->name, row->suspended, suspended_by_all);
 }

@@ -50,6 +50,10 @@ void fake_log_write(log_budget *budget, log_level level, const char *subject, co
     vsnprintf(line.text, sizeof line.text, format, arguments);
     va_end(arguments);
     EXPECT(level != LOG_ERROR, "a daemon logs an error: %s", line.text);
+    /* Only submgr knows whether an answer came in time. */
+    for (model_node *node = nodes; subject && node < nodes + NODES; node++)
+        node->was_slow_to_suspend |=
+            strcmp(subject, node->name) == 0 && strstr(line.text, "did not answer the State Control");
     note("    log: %s: %s", subject ? subject : "-", line.text);
 }
 
@@ -89,7 +93,7 @@ void world_open(uint64_t seed)
         .clock.now_ms = monotonic_ms, .is_logging = world.is_logging, .dir = world.dir, .counts = world.counts};
     fake_restart(seed);
     fake_links = (fake_link_hooks){bus_latency_ms, observe};
-    log_threshold = world.is_logging ? LOG_DEBUG : LOG_ERROR;
+    log_threshold = world.is_logging ? LOG_DEBUG : LOG_WARNING;
     settings *config = &world.config;
     settings_defaults(config);
     TEXT_COPY(config->dir, text_of(world.dir));

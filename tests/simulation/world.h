@@ -108,6 +108,7 @@ typedef struct {
     bool is_set_up, is_resetting;
     bool has_proposed;                       /* ever, that an action be removed */
     bool has_ended_any, has_ended_operators; /* ever, by asking for its deletion */
+    bool was_slow_to_suspend;
     uint8_t transaction;
     uint64_t reset_heard_at; /* the serial at which e2term heard the last Reset Response; NEVER until then */
     uint64_t cleared_at;     /* the serial of the RIC's message that ended the last reset */
