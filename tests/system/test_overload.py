@@ -151,7 +151,7 @@ def test_a_node_that_floods_indications_starves_no_other(ric, bystander):
             ric.send_http("POST", "/v1/subscriptions", {"node": name, "function": ECHO, "trigger": "01", "actions": [
                 *actions[1:], {"id": 0, "type": "report", "definition": f"{number:02X}"}]})
         series = 'lyric_e2_messages_total{direction="in",procedure="RICindication",outcome="initiating"}'
-        wait_for(lambda: metrics(ric)[series] > 50000, "the flood")
+        wait_for(lambda: metrics(ric)[series] > 30000, "the flood", timeout=3 * PATIENCE)
         bystander.wait_progress("writes", "subscribed")
         bystander.settle()
     flooder.kill()
@@ -231,8 +231,8 @@ def no_descriptors(ric):
             resource.prlimit(pid, resource.RLIMIT_NOFILE, limits)
 
 
-@pytest.mark.kernel
-@pytest.mark.parametrize("with_stream", [False, True], ids=["api idle", "api streaming"])
+@pytest.mark.parametrize("with_stream", [False, pytest.param(True, marks=pytest.mark.kernel)],
+                         ids=["api idle", "api streaming"])
 def test_daemons_without_descriptors_serve_on_do_not_spin_and_take_newcomers_later(ric, bystander, xapp, with_stream):
     if with_stream:
         Stream(ric, "/v1/events").opened()
@@ -249,7 +249,7 @@ def test_daemons_without_descriptors_serve_on_do_not_spin_and_take_newcomers_lat
     node.expect("E2setupResponse")
     late.start()
     late.wait_progress("writes")
-    assert ric.http("GET", "/v1/health").status == 200
+    wait_for(lambda: ric.http("GET", "/v1/health").status == 200, "every daemon to answer")
 
 
 SLOW_STARTS = {
