@@ -305,7 +305,8 @@ LYRIC_API lyric_status lyric_unsubscribe(lyric_xapp *app, lyric_handle handle, l
 LYRIC_API lyric_status lyric_unsubscribe_wait(lyric_xapp *app, lyric_handle handle, const lyric_result **result);
 
 /*
- * One change to a subscription may be open at a time; another gets LYRIC_BUSY. One that fails leaves it as it was.
+ * One change to a subscription may be open at a time; another gets LYRIC_BUSY. One that fails leaves it as it was,
+ * but after LYRIC_UNREACHABLE it may have been made.
  *
  * lyric_modify takes the whole of what the subscription is to be, on the same node and function. Its callbacks and
  * `user` stay. If other xApps share it, or the node cannot modify it, the new one is made before the old one is left,
