@@ -56,7 +56,7 @@ static void on_readable(uv_poll_t *handle, int status, int events)
 static void open_aside(void *unused)
 {
     (void)unused;
-    own.status = lyric_open(&own.opened, "lyric-api", &(lyric_options){.dir = own.process->config.dir, .token = ""});
+    own.status = lyric_open(&own.opened, "lyric-api", &(lyric_options){.dir = own.process->config.dir});
     fail(&own.why, "%s", lyric_error());
     uv_async_send(&own.has_opened);
 }

@@ -6,6 +6,7 @@
 
 #include "common/access_rules.h"
 #include "common/audit_log.h"
+#include "common/bus/link.h"
 #include "common/lists.h"
 
 static access_rules rules;
@@ -82,6 +83,8 @@ static bool resolve(grant *held)
             held->rule = rule;
     /* These two can read the databases and use the operators' sockets anyway. */
     held->is_unlimited = !held->rule && !*held->token && (held->user == geteuid() || held->user == 0);
+    /* With no rules, a certificate is enough. */
+    held->is_unlimited |= !rules.xapps && !*held->token && held->user == LINK_REMOTE_USER;
     held->rule_digest = digest_of(held->rule);
     return held->rule || held->is_unlimited;
 }
@@ -95,6 +98,8 @@ bool grant_issue(grant *issued, uid_t user, asn_octets token, problem *why)
         memcpy(issued->token, token.data, token.size);
     if (resolve(issued))
         return true;
+    if (user == LINK_REMOTE_USER)
+        return fail(why, "it is on another host, and has no LYRIC_TOKEN of a section of access.file");
     return token.size ? fail(why, "access.file has no section with its token, for user %d", (int)user)
                       : fail(why, "access.file has no section for user %d, and it has no LYRIC_TOKEN", (int)user);
 }

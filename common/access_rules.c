@@ -59,7 +59,7 @@ static bool take_user(xapp_rule *rule, const char *value, problem *why)
 {
     int64_t number;
     const struct passwd *account = getpwnam(value);
-    if (!account && !text_to_integer(value, 0, UINT32_MAX - 1, &number))
+    if (!account && !text_to_integer(value, 0, INT32_MAX, &number))
         return fail(why, "there is no user '%.80s'; give a name or a number", value);
     rule->user = account ? account->pw_uid : (uid_t)number;
     rule->has_user = true;

@@ -8,8 +8,10 @@
 
 #include "common/access.h"
 #include "common/audit_log.h"
+#include "common/credentials.h"
 #include "common/options.h"
 #include "common/paths.h"
+#include "common/places.h"
 #include "common/text.h"
 
 void daemon_fail(const problem *why)
@@ -50,6 +52,11 @@ void daemon_open(daemon_process *process, const char *name, const char *summary,
     if (!path_prepare(process->config.dir, &why) ||
         (process->pid_file = pid_file_claim(process->config.dir, name, &why)) < 0 || !loop_open(&process->loop, &why))
         daemon_fail(&why);
+    credentials own;
+    if ((*process->config.bus.listen || *process->config.bus.core || *process->config.bus.ca ||
+         process->config.bus.allow_plain) &&
+        !bus_trust(loop_bus(&process->loop), credentials_of(&process->config, &own), &why))
+        daemon_fail(&why);
 }
 
 void daemon_close(daemon_process *process)
@@ -67,6 +74,10 @@ void daemon_listen(daemon_process *process, const char *socket, size_t max_links
     /* We hold the pid file, so a socket that is there was left by a crash. */
     unlink(path);
     if (!bus_listen(loop_bus(&process->loop), path, max_links, events, user, &why))
+        daemon_fail(&why);
+    char address[PLACE_SIZE];
+    if (place_address(process->config.bus.listen, process->name, socket, address) &&
+        !bus_listen(loop_bus(&process->loop), address, max_links, events, user, &why))
         daemon_fail(&why);
     const char *group = process->config.access.group;
     if (*group && strcmp(socket, SOCKET_FOR_XAPPS) == 0 && !path_share(process->config.dir, path, group, &why))

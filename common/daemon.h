@@ -20,7 +20,7 @@ void daemon_close(daemon_process *process);
 /* Logs the reason and exits with 1. */
 _Noreturn void daemon_fail(const problem *why);
 
-/* Listens on DIR/run/NAME.SOCKET, or fails as above. */
+/* Listens on DIR/run/NAME.SOCKET and, if other hosts need it, at bus.listen, or fails as above. */
 void daemon_listen(daemon_process *process, const char *socket, size_t max_links, const link_events *events,
                    void *user);
 

@@ -3,7 +3,7 @@
 #include "common/paths.h"
 #include "common/welcome.h"
 
-enum { MAX_TERMS = 256, PATIENCE_MS = 1000 };
+enum { TERM_LINKS = 4 * MAX_TERMS, PATIENCE_MS = 1000 };
 
 static void serve_everyone(void *context)
 {
@@ -23,8 +23,8 @@ static void on_patience_over(timer *patience)
 
 void manager_open_doors(manager_doors *doors)
 {
-    doors->terms->on_informed = serve_everyone;
+    doors->terms->on_informed = *doors->process->config.bus.listen ? NULL : serve_everyone;
     doors->terms->context = doors;
-    daemon_listen(doors->process, SOCKET_FOR_TERMS, MAX_TERMS, &term_link_events, doors->terms);
+    daemon_listen(doors->process, SOCKET_FOR_TERMS, TERM_LINKS, &term_link_events, doors->terms);
     timer_start(&doors->process->loop.clock, &doors->patience, PATIENCE_MS, on_patience_over);
 }

@@ -15,6 +15,7 @@ typedef struct {
 
 /*
  * Serves e2terms at once, and xApps and operators when an e2term has stated its nodes, or after a second without one.
- * A manager that has just restarted thus never reports connected nodes as gone.
+ * With bus.listen there may be several, and it waits the whole second. A manager that has just restarted thus never
+ * reports connected nodes as gone.
  */
 void manager_open_doors(manager_doors *doors);

@@ -8,9 +8,10 @@
 
 #include "common/ini_file.h"
 #include "common/node_id.h"
+#include "common/places.h"
 #include "common/text.h"
 
-typedef enum { NUMBER, SIZE, WORD, ADDRESSES, PORTS, PATTERNS, FILE_PATH, TEXT, PLMN } setting_kind;
+typedef enum { NUMBER, SIZE, WORD, ADDRESSES, PORTS, PATTERNS, FILE_PATH, TEXT, NAME, PLACE, PLMN } setting_kind;
 
 typedef struct {
     const char *name;
@@ -52,6 +53,8 @@ static const setting table[] = {
     {AT(e2.redirect_port), NUMBER, "36421", RANGE(1, 65535), "Its SCTP port"},
     {AT(e2.takeover), WORD, "allow", ONE_OF("allow, refuse"),
      "A connected node's identity, claimed from another address"},
+    {AT(e2.name), NAME, "", RANGE(0, 0), "This e2term's name; by default e2term, or with bus.core the host's name"},
+    {AT(e2.advertise), ADDRESSES, "", RANGE(0, 1), "Where nodes are sent to reach this e2term; by default e2.address"},
 
     {AT(profile.cautious), PATTERNS, "", RANGE(0, 0), "Nodes that abort on the unexpected; the default for PPID 0"},
     {AT(profile.standard), PATTERNS, "", RANGE(0, 0), "Nodes that get whatever is asked for, and nothing else"},
@@ -106,6 +109,16 @@ static const setting table[] = {
     {AT(a1.notify_attempts), NUMBER, "5", RANGE(1, 20), "Attempts at one notification"},
     {AT(a1.notify_retry_ms), NUMBER, "1000", RANGE(1, 600000), "Wait before the second attempt; it then doubles"},
 
+    {AT(bus.listen), PLACE, "", RANGE(0, 0), "Where this host's daemons serve other hosts, on 7 ports from 36430"},
+    {AT(bus.advertise), PLACE, "", RANGE(0, 0), "How other hosts reach this e2term; by default bus.listen"},
+    {AT(bus.core), PLACE, "", RANGE(0, 0), "Where the managers are, if this host has only an e2term"},
+    {AT(bus.certificate), FILE_PATH, "", RANGE(0, 0), "This host's PEM certificate, for the name lyric"},
+    {AT(bus.key), FILE_PATH, "", RANGE(0, 0), "Its PEM private key"},
+    {AT(bus.ca), FILE_PATH, "", RANGE(0, 0), "The authority that signs the daemons' certificates"},
+    {AT(bus.xapp_ca), FILE_PATH, "", RANGE(0, 0), "The authority that signs the xApps' certificates"},
+    {AT(bus.allow_plain), WORD, "no", ONE_OF("no, yes"),
+     "Allow tcp:// off loopback, where anyone can pass for a daemon"},
+
     {AT(access.file), FILE_PATH, "", RANGE(0, 0), "Which nodes may connect, and what each xApp may do"},
     {AT(access.group), TEXT, "", RANGE(0, 0), "Group whose members may reach the xApps' sockets"},
     {AT(access.audit_size), SIZE, "16M", RANGE(KIB, 64 * GIB),
@@ -145,6 +158,10 @@ static const char *allowed_values(const setting *row, problem *wording)
         return "name patterns such as gnbd_*, with commas between";
     case TEXT:
         return "a name or a number";
+    case NAME:
+        return "up to 64 letters, digits, '.', '_' and '-'";
+    case PLACE:
+        return "tls://HOST[:PORT] or tcp://HOST[:PORT]";
     case FILE_PATH:
         return "a file, absolute or relative to the RIC's directory";
     case PLMN:
@@ -231,6 +248,10 @@ static bool parse(const setting *row, const char *value, void *field)
         return parse_ports(row, value, field);
     case PATTERNS:
         return text_printable(text_of(value), field, SETTING_TEXT_SIZE) != NULL;
+    case NAME:
+        return (!*value || text_is_name(text_of(value))) && strcpy(field, value);
+    case PLACE:
+        return (!*value || place_parse(value, &(place){0})) && strcpy(field, value);
     case TEXT:
     case FILE_PATH:
         return snprintf(field, SETTING_TEXT_SIZE, "%s", value) >= 0;

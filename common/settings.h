@@ -27,6 +27,7 @@ typedef struct {
         char redirect_address[SETTING_TEXT_SIZE];
         int64_t redirect_port;
         int64_t takeover; /* 0 allows, 1 refuses */
+        char name[SETTING_TEXT_SIZE], advertise[SETTING_TEXT_SIZE];
     } e2;
     struct {
         int64_t setup_ms, create_ms, delete_ms, modify_ms, decide_ms, control_ms, query_ms, assist_ms, global_ms,
@@ -53,6 +54,11 @@ typedef struct {
         char notify_hosts[SETTING_TEXT_SIZE];
         int64_t notify_attempts, notify_retry_ms;
     } a1;
+    struct {
+        char listen[SETTING_TEXT_SIZE], advertise[SETTING_TEXT_SIZE], core[SETTING_TEXT_SIZE];
+        char certificate[SETTING_TEXT_SIZE], key[SETTING_TEXT_SIZE], ca[SETTING_TEXT_SIZE], xapp_ca[SETTING_TEXT_SIZE];
+        int64_t allow_plain;
+    } bus;
     struct {
         char file[SETTING_TEXT_SIZE], group[SETTING_TEXT_SIZE];
         int64_t audit_size;

@@ -97,23 +97,48 @@ static void lose(term_set *terms, term_link *term)
     terms->handlers->on_lost(term, terms->user);
     DL_DELETE(terms->links, term);
     free(term);
+    if (terms->handlers->on_changed)
+        terms->handlers->on_changed(terms->user);
+}
+
+term_link *term_find(const term_set *terms, asn_text name)
+{
+    EACH_LISTED (term, terms->links)
+        if (text_is(name, term->name))
+            return term;
+    return NULL;
 }
 
 static void greet(term_set *terms, bus_link *link, const bus_term_hello *hello)
 {
-    term_link *term;
-    DL_FOREACH (terms->links, term)
-        if (text_is(hello->name, term->name))
-            break;
+    term_link *term = term_find(terms, hello->name);
     if (term) {
+        if (!text_is(hello->place, term->place))
+            log_warning(term->name,
+                        "was at '%s', and is now at '%.*s'; if these are two, give each an e2.name of its own",
+                        term->place, TEXT_ARGS(hello->place));
         link_close(term->link, "replaced by a newer link");
         lose(terms, term);
     }
+    size_t count;
+    DL_COUNT(terms->links, term, count);
+    if (count == MAX_TERMS) {
+        log_warning(NULL, "%.*s is turned away: a RIC has at most %d e2terms", TEXT_ARGS(hello->name), MAX_TERMS);
+        link_close(link, "too many e2terms");
+        return;
+    }
     term = NEW(term_link);
-    term->link = link;
+    *term = (term_link){.link = link,
+                        .e2_port = (uint16_t)hello->e2_port,
+                        .is_local = hello->is_local,
+                        .is_draining = hello->is_draining};
     TEXT_COPY(term->name, hello->name);
+    TEXT_COPY(term->place, hello->place);
+    TEXT_COPY(term->e2_address, hello->e2_address);
     DL_APPEND(terms->links, term);
     link_set_owner(link, term);
+    if (terms->handlers->on_changed)
+        terms->handlers->on_changed(terms->user);
 }
 
 static void on_message(bus_link *link, const bus_message *message, void *user)
@@ -125,6 +150,9 @@ static void on_message(bus_link *link, const bus_message *message, void *user)
         return;
     }
     switch (term ? message->choice : BUS_MESSAGE_NO_CHOICE) {
+    case BUS_MESSAGE_TERM_HELLO:
+        term->is_draining = message->term_hello.is_draining;
+        break;
     case BUS_MESSAGE_NODE_UP:
         terms->handlers->on_node_up(term, &message->node_up, terms->user);
         break;
@@ -152,6 +180,8 @@ static void on_down(bus_link *link, const char *reason, void *user)
     if (term) {
         log_info(NULL, "the link with %s has ended: %s", term->name, reason);
         lose(user, term);
+    } else if (strcmp(reason, LINK_NOT_AUTHENTIC) == 0) {
+        log_warning(NULL, "an e2term is turned away: %s", reason);
     }
 }
 

@@ -1,14 +1,20 @@
 /* A manager's links with the e2terms. */
 #pragma once
 
+#include <netinet/in.h>
+
 #include "asn1/arena.h"
 #include "common/bus/link.h"
+#include "common/places.h"
 #include "common/text.h"
 
 /* Lives as long as its link. */
 typedef struct term_link {
     bus_link *link;
-    char name[NAME_SIZE];
+    char name[NAME_SIZE], place[PLACE_SIZE], e2_address[INET6_ADDRSTRLEN];
+    uint16_t e2_port;
+    bool is_local, is_draining;
+    size_t nodes_sent; /* by drains, so that they spread them evenly */
     int64_t syncs_sent, syncs_heard;
     struct term_link *prev, *next;
 } term_link;
@@ -30,6 +36,7 @@ typedef struct {
     void (*on_pdu)(arrival *in, void *user);
     void (*on_synced)(term_link *term, void *user); /* optional */
     void (*on_lost)(term_link *term, void *user);
+    void (*on_changed)(void *user); /* optional: an e2term has come or gone */
 } term_handlers;
 
 typedef struct {
@@ -46,6 +53,13 @@ extern const link_events term_link_events;
 
 void terms_init(term_set *terms, const term_handlers *handlers, void *user);
 void terms_free(term_set *terms);
+term_link *term_find(const term_set *terms, asn_text name);
+
+/* Whether a node that another e2term has in the epoch `held` is now `claimant`'s. In a move, both have one epoch. */
+static inline bool term_takes_over(int64_t held, const term_link *claimant, int64_t claimed)
+{
+    return claimed > held || (claimed == held && !claimant->is_draining);
+}
 
 /* Sets the PDU that goes back on the same association. */
 void arrival_answer(arrival *in, const e2ap_pdu *answer);

@@ -111,6 +111,11 @@ static node *expected_from(const e2mgr *manager, const arrival *in)
     return found;
 }
 
+static bool may_move(const node *known, const arrival *in)
+{
+    return known->term && known->term->is_draining && known->expects_associations && !in->term->is_draining;
+}
+
 /* NULL if it has refused the update. */
 static node *sender_of(const e2mgr *manager, arrival *in)
 {
@@ -125,7 +130,7 @@ static node *sender_of(const e2mgr *manager, arrival *in)
     problem why;
     if (*in->node && named != owner)
         arrival_refuse(in, CAUSE_PROTOCOL(SEMANTIC_ERROR), "it has another node's Global E2 Node ID");
-    else if (!named || named->term != in->term)
+    else if (!named || (named->term != in->term && !may_move(named, in)))
         arrival_refuse(in, CAUSE_PROTOCOL(MESSAGE_NOT_COMPATIBLE_WITH_RECEIVER_STATE),
                        "it names no node that is set up here");
     else if (!*in->node && !admission_allows(manager, named, named->name, in->received->peer, &why))
@@ -143,7 +148,7 @@ void configuration_on_request(e2mgr *manager, arrival *in)
     if (!*in->node) {
         ANNOUNCE(LOG_INFO, "node.changed", known->name, "has added an association from %.*s",
                  TEXT_ARGS(in->received->peer));
-        in->effect.context = node_context(known, 0, in->arena);
+        in->effect.context = node_context(known, known->term == in->term ? 0 : known->epoch, in->arena);
         in->effect.has_context = true;
     }
     const e2ap_e2_node_tnl_association_removal_list *removed =

@@ -29,8 +29,11 @@ static void on_pdu(arrival *in, void *user)
 
 bool e2mgr_open(e2mgr *manager, const settings *config, timers *clock, problem *why)
 {
-    static const term_handlers handlers = {
-        .on_node_up = node_on_up, .on_node_down = node_on_down, .on_pdu = on_pdu, .on_lost = nodes_on_term_lost};
+    static const term_handlers handlers = {.on_node_up = node_on_up,
+                                           .on_node_down = node_on_down,
+                                           .on_pdu = on_pdu,
+                                           .on_lost = nodes_on_term_lost,
+                                           .on_changed = watchers_tell_terms};
     *manager = (e2mgr){.config = config, .clock = clock};
     terms_init(&manager->terms, &handlers, manager);
     return store_open(manager, why);
@@ -38,6 +41,7 @@ bool e2mgr_open(e2mgr *manager, const settings *config, timers *clock, problem *
 
 void e2mgr_close(e2mgr *manager)
 {
+    drain_free(manager);
     watchers_free(manager);
     EACH_HASHED (known, manager->nodes)
         node_free(known);

@@ -18,6 +18,7 @@ typedef struct e2mgr e2mgr;
 typedef struct node node;
 typedef struct watcher watcher;
 typedef struct transaction transaction;
+typedef struct drain drain;
 
 /* What the node's load reports say. */
 typedef struct {
@@ -66,6 +67,8 @@ struct e2mgr {
     timers *clock;
     database *db;
     term_set terms;
+
+    drain *draining;
     node *nodes, *nodes_by_key;
     bool nodes_sorted;
     node *changes;
@@ -154,6 +157,17 @@ void load_on_answer(node *known, arrival *in);
 void load_on_update(node *known, arrival *in);
 void load_forget(node *known);
 
+/* ---- terms.c ---- */
+
+void terms_command(admin_request *request, void *user);
+void drain_command(admin_request *request, void *user);
+void undrain_command(admin_request *request, void *user);
+/* Of those whose names match, each in turn that nodes can be sent to, or NULL. */
+term_link *terms_next_serving(e2mgr *manager, const char *patterns);
+/* The node has come to another e2term, in the same epoch. */
+void drain_on_moved(node *known);
+void drain_free(e2mgr *manager);
+
 /* ---- store.c ---- */
 
 bool store_open(e2mgr *manager, problem *why);
@@ -171,6 +185,7 @@ void watchers_tell(node *changed);
 void watchers_forget(node *gone);
 void watchers_free(e2mgr *manager);
 void watchers_renew(e2mgr *manager);
+void watchers_tell_terms(void *manager);
 
 /* ---- commands.c and views.c ---- */
 

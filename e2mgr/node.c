@@ -117,7 +117,7 @@ void node_erase(node *known)
 
 static void close_at(term_link *term, const char *name, int64_t epoch, const char *reason)
 {
-    log_warning(name, "closing its association at %s: %s", term->name, reason);
+    log_info(name, "closing its association at %s: %s", term->name, reason);
     term_order(term, name, epoch, &(bus_effect){.close = text_of(reason), .has_close = true});
 }
 
@@ -143,11 +143,16 @@ void node_on_up(term_link *term, const bus_node_up *up, void *user)
         return;
     }
     if (known->term && known->term != term) {
-        if (known->epoch > up->context.epoch) {
+        if (!term_takes_over(known->epoch, term, up->context.epoch)) {
             close_at(term, name, up->context.epoch, "it has moved to another e2term");
             return;
         }
         close_at(known->term, name, known->epoch, "it has moved to another e2term");
+        ANNOUNCE(LOG_INFO, "node.moved", name, "has moved from %s to %s", known->term->name, term->name);
+        if (known->epoch == up->context.epoch)
+            drain_on_moved(known);
+        else
+            transactions_abort(known, "set up at another e2term", false);
     }
     if (!known->term && up->associations.count) {
         ANNOUNCE(LOG_INFO, "node.connected", name, "connected from %.*s, with %zu RAN functions",

@@ -73,12 +73,30 @@ static void turn_away(const settings *config, arrival *in, e2ap_cause cause, con
     arrival_answer(in, &answer);
 }
 
+static void send_elsewhere(e2mgr *manager, arrival *in)
+{
+    const term_link *other = terms_next_serving(manager, "*");
+    arrival_log_refusal(in, "its e2term is being drained");
+    e2ap_pdu answer;
+    pdu_refusal(&in->pdu, CAUSE_MISC(OM_INTERVENTION), &answer);
+    e2ap_e2_setup_failure *failure = &answer.e2_setup_failure;
+    failure->time_to_wait = E2AP_TIME_TO_WAIT_V1S;
+    failure->has_time_to_wait = true;
+    failure->has_tnl_information =
+        other && tnl_parse(other->e2_address, other->e2_port, in->arena, &failure->tnl_information);
+    arrival_answer(in, &answer);
+}
+
 void setup_on_request(e2mgr *manager, arrival *in)
 {
     const e2ap_e2_setup_request *request = &in->pdu.e2_setup_request;
     node_identity identity;
     if (!node_identify(&request->global_e2_node_id, &identity)) {
         arrival_refuse(in, CAUSE_PROTOCOL(SEMANTIC_ERROR), "its Global E2 Node ID is of an unknown kind");
+        return;
+    }
+    if (in->term->is_draining) {
+        send_elsewhere(manager, in);
         return;
     }
     node *known = node_find_identity(manager, &request->global_e2_node_id);

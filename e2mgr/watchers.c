@@ -42,6 +42,22 @@ static void unlist(node *known)
     LIST_LEAVE(known->manager->changes, known, prev, next);
 }
 
+static void tell_terms(const watcher *xapp)
+{
+    bus_term_hello terms[MAX_TERMS];
+    size_t count = 0;
+    EACH_LISTED (term, xapp->manager->terms.links)
+        terms[count++] =
+            (bus_term_hello){.name = text_of(term->name), .is_local = term->is_local, .place = text_of(term->place)};
+    link_send(xapp->link, &(bus_message){.choice = BUS_MESSAGE_TERMS, .terms = {terms, count}});
+}
+
+void watchers_tell_terms(void *manager)
+{
+    EACH_LISTED (xapp, ((e2mgr *)manager)->watchers)
+        tell_terms(xapp);
+}
+
 void watchers_tell(node *changed)
 {
     unlist(changed);
@@ -92,6 +108,7 @@ static void on_message(bus_link *link, const bus_message *message, void *user)
         DL_APPEND(manager->watchers, xapp);
         manager->watcher_count++;
         link_set_owner(link, xapp);
+        tell_terms(xapp);
         feed(xapp);
     }
 }

@@ -77,7 +77,7 @@ static void start(node *known, const provider *role, const e2ap_ric_assistance_r
     channel_send(role->xapp, &(bus_message){.choice = BUS_MESSAGE_PLEA,
                                             .plea = {open->id, role->offer.handle, text_of(known->name),
                                                      asked->ric_assistance_header, asked->ric_assistance_message,
-                                                     open->updates_left}});
+                                                     open->updates_left, known->context.epoch}});
 }
 
 void assistance_on_request(const inbound *in)

@@ -126,7 +126,8 @@ typedef struct {
 } manager;
 
 struct e2term {
-    const char *name;
+    char name[NAME_SIZE];
+    bool is_draining;
     const settings *config;
     timers *clock;
     peer *peers;

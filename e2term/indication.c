@@ -104,6 +104,7 @@ void indication_route(node *known, const e2ap_ric_indication *indication)
         .sequence_number = indication->ric_indication_sn,
         .has_sequence_number = indication->has_ric_indication_sn,
         .received_us = unix_microseconds(),
+        .epoch = known->context.epoch,
         .header = indication->ric_indication_header,
         .message = indication->ric_indication_message,
         .call_process = indication->ric_call_process_id,

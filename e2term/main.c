@@ -1,4 +1,5 @@
 #include "common/paths.h"
+#include "common/places.h"
 #include "e2term/e2term.h"
 
 enum { STREAMS = 4 };
@@ -36,10 +37,28 @@ static transport *listen_for_nodes(daemon_process *process, e2term *term)
 
 static void dial(daemon_process *process, manager *owner)
 {
+    problem why;
     char path[PATH_MAX];
-    path_in_run(process->config.dir, owner->name, SOCKET_FOR_TERMS, path);
+    if (!place_address(process->config.bus.core, owner->name, SOCKET_FOR_TERMS, path))
+        path_in_run(process->config.dir, owner->name, SOCKET_FOR_TERMS, path);
+    if (!bus_may_use(loop_bus(&process->loop), path, &why))
+        daemon_fail(&why);
     if (!bus_dial(loop_bus(&process->loop), path, &manager_events, owner))
         out_of_memory();
+}
+
+static void check_reach(const settings *config)
+{
+    problem why;
+    place announced;
+    if (*config->bus.core && !*config->bus.listen)
+        fail(&why, "with bus.core, xApps need a way to this e2term; set bus.listen");
+    else if (place_parse(*config->bus.advertise ? config->bus.advertise : config->bus.listen, &announced) &&
+             place_is_wildcard(&announced))
+        fail(&why, "other hosts cannot dial %s; set bus.advertise to this host's name or address", announced.host);
+    else
+        return;
+    daemon_fail(&why);
 }
 
 int main(int argc, char **argv)
@@ -48,6 +67,7 @@ int main(int argc, char **argv)
     static e2term term;
     daemon_open(&process, "e2term", "Terminates E2: carries indications, controls and queries between nodes and xApps.",
                 argc, argv);
+    check_reach(&process.config);
     e2term_init(&term, &process.config, &process.loop.clock);
     transport *stack = listen_for_nodes(&process, &term);
     dial(&process, &term.e2mgr);

@@ -135,7 +135,9 @@ static void on_taken(manager *owner, const bus_taken *taken)
     release(message);
 
     const bus_effect *effect = &taken->effect;
-    if (effect->has_context && is_setup) {
+    bool moves_here =
+        effect->has_context && effect->context.epoch && !from->node && !node_find(owner->term, effect->context.name);
+    if (effect->has_context && (is_setup || moves_here)) {
         node_set_up(from, &effect->context);
     } else if (effect->has_context) {
         if (from->node ? !text_is(effect->context.name, from->node->name) : !node_join(from, effect->context.name)) {
@@ -187,6 +189,20 @@ static void on_order(e2term *term, const bus_order *order)
     apply_after_pdu(known, &order->effect);
 }
 
+static void introduce(const e2term *term, bus_link *link)
+{
+    const settings *config = term->config;
+    const char *addresses = *config->e2.advertise ? config->e2.advertise : config->e2.address;
+    asn_text address = {addresses, strcspn(addresses, ",")};
+    bus_term_hello hello = {.name = text_of(term->name),
+                            .is_local = !*config->bus.core,
+                            .place = text_of(*config->bus.advertise ? config->bus.advertise : config->bus.listen),
+                            .e2_address = text_is(address, "0.0.0.0") || text_is(address, "::") ? text_of("") : address,
+                            .e2_port = config->e2.port,
+                            .is_draining = term->is_draining};
+    link_send(link, &(bus_message){.choice = BUS_MESSAGE_TERM_HELLO, .term_hello = hello});
+}
+
 static void on_message(bus_link *link, const bus_message *message, void *user)
 {
     manager *owner = user;
@@ -200,6 +216,11 @@ static void on_message(bus_link *link, const bus_message *message, void *user)
         break;
     case BUS_MESSAGE_SYNCED:
         link_send(link, message);
+        break;
+    case BUS_MESSAGE_DRAIN:
+        owner->term->is_draining = message->drain;
+        introduce(owner->term, owner->term->submgr.link);
+        introduce(owner->term, owner->term->e2mgr.link);
         break;
     case BUS_MESSAGE_EVICT:
         channel_evict(owner->term, message->evict);
@@ -218,7 +239,7 @@ static void on_up(bus_link *link, void *user)
     manager *owner = user;
     owner->link = link;
     link_set_limit(link, (size_t)LINK_DEFAULT_LIMIT + MAX_HELD_BYTES);
-    link_send(link, &(bus_message){.choice = BUS_MESSAGE_TERM_HELLO, .term_hello.name = text_of(owner->term->name)});
+    introduce(owner->term, link);
     EACH_HASHED (known, owner->term->nodes)
         node_announce(known, link);
     link_send(link, &(bus_message){.choice = BUS_MESSAGE_SYNCED});

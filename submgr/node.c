@@ -111,11 +111,29 @@ void node_on_functions_deleted(node *host, const e2ap_ran_functions_id_list *del
                                                 (int)function->ran_function_id));
 }
 
+/* The link alone may have broken, so the instances stay until the node shows up in another epoch. */
+static void lose_term(node *host, const char *event)
+{
+    host->term = NULL;
+    const bus_outcome *outcome = OUTCOME(BUS_STATUS_UNREACHABLE, NULL, "%s %s", host->name, event);
+    EACH_HASHED (entry, host->instances) {
+        instance_settle(entry);
+        asker_answer(host->manager, &entry->leaver, outcome);
+        if (entry->transient)
+            instance_free(entry);
+    }
+    interrupt_all(host, event);
+    modifications_abort(host, outcome);
+}
+
 void node_on_up(term_link *term, const bus_node_up *up, void *user)
 {
     node *host = node_get(user, up->context.name);
-    if (host->term && host->term != term && up->context.epoch < host->epoch)
-        return;
+    if (host->term && host->term != term) {
+        if (!term_takes_over(host->epoch, term, up->context.epoch))
+            return;
+        lose_term(host, "has moved to another e2term");
+    }
     bool resumes = !host->term && host->epoch == up->context.epoch;
     if (host->epoch != up->context.epoch)
         enter_epoch(host, up->context.epoch, "was reset");
@@ -140,22 +158,12 @@ void node_on_down(term_link *term, const bus_node_down *down, void *user)
     node_tidy(host);
 }
 
-/* The link alone may have broken, so the instances stay until the node shows up in another epoch. */
 void nodes_on_term_lost(term_link *term, void *user)
 {
     EACH_HASHED (host, ((submgr *)user)->nodes) {
         if (host->term != term)
             continue;
-        host->term = NULL;
-        const bus_outcome *outcome = OUTCOME(BUS_STATUS_UNREACHABLE, NULL, "the e2term of %s has gone", host->name);
-        EACH_HASHED (entry, host->instances) {
-            instance_settle(entry);
-            asker_answer(host->manager, &entry->leaver, outcome);
-            if (entry->transient)
-                instance_free(entry);
-        }
-        interrupt_all(host, "is out of reach: its e2term has gone");
-        modifications_abort(host, outcome);
+        lose_term(host, "is out of reach: its e2term has gone");
         node_drive(host);
     }
 }

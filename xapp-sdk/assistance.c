@@ -9,7 +9,7 @@ enum { LONGEST_TEXT = 1024 };
 
 struct provider {
     lyric_xapp *app;
-    bus_provide offer; /* its request is open until e2term has first answered */
+    bus_provide offer; /* its request is open until an e2term has first answered */
     asn_arena memory;
     lyric_provider callbacks;
     provider *prev, *next;
@@ -17,6 +17,7 @@ struct provider {
 
 struct plea {
     uint64_t id; /* ours, which stays unique when e2term restarts */
+    daemon_id term;
     int64_t remote_id;
     const provider *role;
     int64_t answers_left; /* the response and the updates; negative if endless */
@@ -53,21 +54,15 @@ void providers_free(lyric_xapp *app)
         destroy(role);
 }
 
-static void state(const provider *role)
-{
-    link_send(role->app->daemons[E2TERM].link, &(bus_message){.choice = BUS_MESSAGE_PROVIDE, .provide = role->offer});
-}
-
-void providers_restate(lyric_xapp *app)
+void providers_restate(lyric_xapp *app, daemon_id term)
 {
     EACH_LISTED (role, app->providers)
-        state(role);
+        link_send(app->daemons[term].link, &(bus_message){.choice = BUS_MESSAGE_PROVIDE, .provide = role->offer});
 }
 
 static void withdraw(provider *role)
 {
-    link_send(role->app->daemons[E2TERM].link,
-              &(bus_message){.choice = BUS_MESSAGE_UNPROVIDE, .unprovide = role->offer.handle});
+    terms_send(role->app, &(bus_message){.choice = BUS_MESSAGE_UNPROVIDE, .unprovide = role->offer.handle});
     destroy(role);
 }
 
@@ -119,7 +114,7 @@ static lyric_status provide(lyric_xapp *app, const lyric_provider *given, lyric_
     DL_APPEND(app->providers, role);
     if (handle)
         *handle = (lyric_handle)offer.handle;
-    state(role);
+    terms_send(app, &(bus_message){.choice = BUS_MESSAGE_PROVIDE, .provide = role->offer});
     run_flush(app);
     return LYRIC_OK;
 }
@@ -149,26 +144,28 @@ lyric_status lyric_unprovide(lyric_xapp *app, lyric_handle handle)
     return LYRIC_OK;
 }
 
-static void decline(lyric_xapp *app, int64_t remote_id, e2ap_cause cause)
+static void decline(lyric_xapp *app, daemon_id term, int64_t remote_id, e2ap_cause cause)
 {
-    link_send(app->daemons[E2TERM].link, &(bus_message){.choice = BUS_MESSAGE_DECLINE, .decline = {remote_id, cause}});
+    link_send(app->daemons[term].link, &(bus_message){.choice = BUS_MESSAGE_DECLINE, .decline = {remote_id, cause}});
 }
 
-void assistance_on_plea(lyric_xapp *app, const bus_plea *given)
+void assistance_on_plea(lyric_xapp *app, daemon_id term, const bus_plea *given)
 {
-    const provider *role = find_provider(app, (lyric_handle)given->handle);
+    char node[NAME_SIZE];
+    bool has_left = node_has_left(app, TEXT_COPY(node, given->node), term, given->epoch);
+    const provider *role = has_left ? NULL : find_provider(app, (lyric_handle)given->handle);
     plea *open = role ? malloc(sizeof *open) : NULL;
     if (open) {
-        *open = (plea){++app->last_number, given->id, role, given->updates < 0 ? -1 : given->updates + 1, .hh = {0}};
+        *open =
+            (plea){++app->last_number, term, given->id, role, given->updates < 0 ? -1 : given->updates + 1, .hh = {0}};
         HASH_ADD(hh, app->pleas, id, sizeof open->id, open);
     }
     if (!open || !HASH_ADDED(open)) {
         free(open);
-        decline(app, given->id, CAUSE_REQUEST(SYSTEM_NOT_READY));
+        decline(app, term, given->id, CAUSE_REQUEST(SYSTEM_NOT_READY));
         return;
     }
-    char node[NAME_SIZE];
-    role->callbacks.on_request(&(lyric_assistance){open->id, (lyric_handle)given->handle, TEXT_COPY(node, given->node),
+    role->callbacks.on_request(&(lyric_assistance){open->id, (lyric_handle)given->handle, node,
                                                    bytes_out(given->header), bytes_out(given->message),
                                                    (int32_t)given->updates},
                                role->callbacks.user);
@@ -184,19 +181,27 @@ static void end(lyric_xapp *app, plea *open, const bus_outcome *why)
         callbacks.on_end(id, result_fill(&full, why, NULL), callbacks.user);
 }
 
-void assistance_on_end(lyric_xapp *app, const bus_plea_end *given)
+void assistance_on_end(lyric_xapp *app, daemon_id term, const bus_plea_end *given)
 {
     EACH_HASHED (open, app->pleas)
-        if (open->remote_id == given->id) {
+        if (open->term == term && open->remote_id == given->id) {
             end(app, open, &given->outcome);
             return;
         }
 }
 
-void assistance_on_term_lost(lyric_xapp *app)
+static plea *first_from(const lyric_xapp *app, daemon_id term)
 {
-    while (app->pleas)
-        end(app, app->pleas, OUTCOME(BUS_STATUS_UNREACHABLE, NULL, "the RIC's e2term is out of reach"));
+    EACH_HASHED (open, app->pleas)
+        if (open->term == term)
+            return open;
+    return NULL;
+}
+
+void assistance_on_term_lost(lyric_xapp *app, daemon_id term)
+{
+    for (plea *open; (open = first_from(app, term));)
+        end(app, open, OUTCOME(BUS_STATUS_UNREACHABLE, NULL, "the RIC's e2term is out of reach"));
 }
 
 static lyric_status find_open(lyric_xapp *app, uint64_t id, plea **open)
@@ -216,10 +221,10 @@ lyric_status lyric_assist(lyric_xapp *app, uint64_t id, lyric_bytes header, lyri
     lyric_status status;
     if ((status = find_open(app, id, &open)) || (status = check_bytes(header, "header", &size)) ||
         (status = check_bytes(outcome, "outcome", &size)) || (status = check_size(app, size)) ||
-        (status = check_room(app, E2TERM)))
+        (status = check_room(app, open->term)))
         return status;
     link_send(
-        app->daemons[E2TERM].link,
+        app->daemons[open->term].link,
         &(bus_message){.choice = BUS_MESSAGE_ASSIST, .assist = {open->remote_id, bytes_in(header), bytes_in(outcome)}});
     if (open->answers_left > 0 && --open->answers_left == 0)
         forget(app, open);
@@ -254,7 +259,7 @@ lyric_status lyric_refuse_assistance(lyric_xapp *app, uint64_t id, const lyric_c
     lyric_status status;
     if ((status = find_open(app, id, &open)) || (status = cause_in(cause, &converted)))
         return status;
-    decline(app, open->remote_id, converted);
+    decline(app, open->term, open->remote_id, converted);
     forget(app, open);
     run_flush(app);
     return LYRIC_OK;

@@ -4,14 +4,20 @@
 
 const char *daemon_name(daemon_id id)
 {
-    static const char *const names[DAEMON_COUNT] = {"e2term", "e2mgr", "submgr", "db"};
-    return names[id];
+    static const char *const names[] = {"e2term", "e2mgr", "submgr", "db"};
+    return names[is_term(id) ? E2TERM : id];
 }
 
 lyric_status fail_unreachable(const lyric_xapp *app, daemon_id id)
 {
     if (*app->daemons[id].refusal.text)
         return xapp_fail(LYRIC_UNREACHABLE, "%s", app->daemons[id].refusal.text);
+    if (id >= FIRST_REMOTE_TERM)
+        return xapp_fail(LYRIC_UNREACHABLE, "the RIC's e2term %s is out of reach at %s", app->daemons[id].term_name,
+                         app->daemons[id].address);
+    if (*app->core)
+        return xapp_fail(LYRIC_UNREACHABLE, "the RIC's %s is out of reach; the RIC is said to be at %s",
+                         daemon_name(id), app->core);
     return xapp_fail(LYRIC_UNREACHABLE, "the RIC's %s is not running in %s; start it with `lyric up`", daemon_name(id),
                      app->dir);
 }
@@ -45,17 +51,17 @@ static void on_welcome(connection *daemon, const bus_welcome *welcome)
     }
     /* After e2term's return too, since submgr's answers say which subscriptions are active again. */
     subscriptions_restate(app);
-    if (daemon->id == E2TERM) {
+    if (is_term(daemon->id)) {
         app->limits = *welcome;
-        providers_restate(app);
-        nodes_review(app);
+        providers_restate(app, daemon->id);
+        nodes_review(app, daemon->id);
     }
 }
 
 static void on_eviction(lyric_xapp *app)
 {
     app->evicted = true;
-    for (daemon_id id = 0; id < DAEMON_COUNT; id++)
+    for (daemon_id id = 0; id < app->daemon_count; id++)
         if (app->daemons[id].opened)
             link_close(app->daemons[id].opened, "evicted");
     bus_stop_dialling(app->hub);
@@ -69,7 +75,7 @@ static void on_message(bus_link *link, const bus_message *message, void *user)
     daemon->heard++;
     switch (app->closing ? BUS_MESSAGE_NO_CHOICE : message->choice) {
     case BUS_MESSAGE_INDICATION:
-        deliver_indication(app, &message->indication);
+        deliver_indication(app, daemon->id, &message->indication);
         break;
     case BUS_MESSAGE_DROPPED:
         deliver_dropped(app, &message->dropped);
@@ -85,10 +91,10 @@ static void on_message(bus_link *link, const bus_message *message, void *user)
         change_on_proposal(app, &message->proposal);
         break;
     case BUS_MESSAGE_PLEA:
-        assistance_on_plea(app, &message->plea);
+        assistance_on_plea(app, daemon->id, &message->plea);
         break;
     case BUS_MESSAGE_PLEA_END:
-        assistance_on_end(app, &message->plea_end);
+        assistance_on_end(app, daemon->id, &message->plea_end);
         break;
     case BUS_MESSAGE_DATA_EVENT:
         data_watches_on_event(app, &message->data_event);
@@ -103,6 +109,9 @@ static void on_message(bus_link *link, const bus_message *message, void *user)
     case BUS_MESSAGE_NODE:
         if (!nodes_on_state(app, &message->node))
             link_close(link, "out of memory");
+        break;
+    case BUS_MESSAGE_TERMS:
+        terms_on_listed(app, &message->terms);
         break;
     case BUS_MESSAGE_NODE_GONE:
         nodes_on_gone(app, message->node_gone);
@@ -129,30 +138,37 @@ static void on_message(bus_link *link, const bus_message *message, void *user)
 static void on_down(bus_link *link, const char *reason, void *user)
 {
     (void)link;
-    (void)reason;
     connection *daemon = user;
+    if (strcmp(reason, LINK_NOT_AUTHENTIC) == 0)
+        fail(&daemon->refusal, "no link with %s: %s", daemon_name(daemon->id), reason);
+    if (daemon->id >= FIRST_REMOTE_TERM)
+        terms_on_down(daemon);
     bool was_welcome = daemon->link != NULL;
     daemon->opened = daemon->link = NULL;
     daemon->ready = false;
     if (!was_welcome)
         return;
     requests_on_link_lost(daemon->app, daemon->id);
-    if (daemon->id == E2TERM) {
-        deliver_term_lost(daemon->app);
-        assistance_on_term_lost(daemon->app);
-        nodes_review(daemon->app);
+    if (is_term(daemon->id)) {
+        deliver_term_lost(daemon->app, daemon->id);
+        assistance_on_term_lost(daemon->app, daemon->id);
+        nodes_review(daemon->app, daemon->id);
     }
 }
 
-bool connections_open(lyric_xapp *app)
+const link_events connection_events = {.on_up = on_up, .on_message = on_message, .on_down = on_down};
+
+lyric_status connections_open(lyric_xapp *app)
 {
-    static const link_events events = {.on_up = on_up, .on_message = on_message, .on_down = on_down};
-    char path[PATH_MAX];
-    for (daemon_id id = 0; id < DAEMON_COUNT; id++) {
-        app->daemons[id] = (connection){.app = app, .id = id};
-        if (!bus_dial(app->hub, path_in_run(app->dir, daemon_name(id), SOCKET_FOR_XAPPS, path), &events,
-                      &app->daemons[id]))
-            return false;
+    char address[PATH_MAX];
+    for (daemon_id id = 0; id < FIRST_REMOTE_TERM; id++) {
+        app->daemons[app->daemon_count++] = (connection){.app = app, .id = id};
+        if (*app->core && id == E2TERM)
+            continue;
+        if (!place_address(app->core, daemon_name(id), SOCKET_FOR_XAPPS, address))
+            path_in_run(app->dir, daemon_name(id), SOCKET_FOR_XAPPS, address);
+        if (!bus_dial(app->hub, address, &connection_events, &app->daemons[id]))
+            return xapp_fail(LYRIC_NO_MEMORY, "cannot start the xApp: out of memory");
     }
-    return true;
+    return LYRIC_OK;
 }

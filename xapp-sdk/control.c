@@ -14,13 +14,14 @@ static lyric_status send_to_node(lyric_xapp *app, const char *node, bus_target *
     request *open;
     lyric_status status;
     if ((status = nodes_check_target(app, node, (uint32_t)target->function)) || (status = check_size(app, size)) ||
-        (status = request_open(app, E2TERM, patience_ms, done, user, &open)))
+        (status = request_open(app, node_term(app, node), patience_ms, done, user, &open)))
         return status;
     target->request = open->number;
     target->node = text_of(node);
-    if (!link_send(app->daemons[E2TERM].link, message)) {
+    daemon_id term = open->daemon;
+    if (!link_send(app->daemons[term].link, message)) {
         request_discard(open);
-        return fail_unreachable(app, E2TERM);
+        return fail_unreachable(app, term);
     }
     run_flush(app);
     return LYRIC_OK;
@@ -45,13 +46,13 @@ lyric_status lyric_release(lyric_xapp *app, const char *node, const char *resour
 {
     lyric_status status;
     if ((status = check_may_start(app, node)) || (status = check_resource(resource)) ||
-        (status = check_room(app, E2TERM)))
+        (status = check_room(app, node_term(app, node))))
         return status;
     if (!text_is_name(text_of(node)))
         return xapp_fail(LYRIC_UNKNOWN_NODE, "there is no node %.100s", node);
-    if (!link_send(app->daemons[E2TERM].link,
+    if (!link_send(app->daemons[node_term(app, node)].link,
                    &(bus_message){.choice = BUS_MESSAGE_RELEASE, .release = {text_of(node), text_of(resource)}}))
-        return fail_unreachable(app, E2TERM);
+        return fail_unreachable(app, node_term(app, node));
     run_flush(app);
     return LYRIC_OK;
 }

@@ -15,6 +15,7 @@
 #include "common/bus/bus.h"
 #include "common/lists.h"
 #include "common/pdu.h"
+#include "common/places.h"
 #include "common/welcome.h"
 #include "xapp-sdk/layer.h"
 
@@ -31,7 +32,22 @@ typedef struct data_watch data_watch;
 typedef struct policy_watch policy_watch;
 typedef struct user_timer user_timer;
 
-typedef enum { E2TERM, E2MGR, SUBMGR, DB, DAEMON_COUNT } daemon_id;
+/* E2TERM is the one in the RIC's directory, and is never dialled from another host. */
+typedef enum {
+    E2TERM,
+    E2MGR,
+    SUBMGR,
+    DB,
+    FIRST_REMOTE_TERM,
+    MAX_CONNECTIONS = FIRST_REMOTE_TERM + MAX_TERMS
+} daemon_id;
+
+static inline bool is_term(daemon_id id)
+{
+    return id == E2TERM || id >= FIRST_REMOTE_TERM;
+}
+
+#define EACH_TERM(id, app) for (daemon_id id = E2TERM; id < (app)->daemon_count; id = id ? id + 1 : FIRST_REMOTE_TERM)
 
 typedef struct {
     lyric_xapp *app;
@@ -41,15 +57,22 @@ typedef struct {
     bool ready;       /* and has said what it has to */
     uint64_t heard;   /* messages so far */
     problem refusal;  /* why it last turned us away */
+
+    /* Of a remote e2term. */
+    char term_name[NAME_SIZE], address[PLACE_SIZE];
+    bool is_listed, is_dialled;
+    timer redial;
 } connection;
 
 struct lyric_xapp {
     char name[NAME_SIZE];
     char dir[PATH_MAX];
+    char core[PLACE_SIZE]; /* empty on the RIC's own host */
     char token[LONGEST_TOKEN + 1];
     uint8_t session[SESSION_SIZE];
     bus *hub;
-    connection daemons[DAEMON_COUNT];
+    connection daemons[MAX_CONNECTIONS];
+    daemon_id daemon_count;
     bus_welcome limits;
 
     timers clock;
@@ -91,10 +114,21 @@ lyric_status check_may_start(const lyric_xapp *app, const void *given);
 
 /* ---- connection.c ---- */
 
-bool connections_open(lyric_xapp *app);
+extern const link_events connection_events;
+
+lyric_status connections_open(lyric_xapp *app);
 const char *daemon_name(daemon_id id);
 /* LYRIC_UNREACHABLE, saying what is missing. */
 lyric_status fail_unreachable(const lyric_xapp *app, daemon_id id);
+
+/* ---- terms.c ---- */
+
+/* E2TERM, unless a remote one has that name. */
+daemon_id term_named(const lyric_xapp *app, const char *name);
+bool terms_any_ready(const lyric_xapp *app);
+void terms_send(lyric_xapp *app, const bus_message *message);
+void terms_on_listed(lyric_xapp *app, const bus_terms *listed);
+void terms_on_down(connection *term);
 
 /* ---- nodes.c ---- */
 
@@ -104,7 +138,11 @@ void nodes_on_gone(lyric_xapp *app, asn_text name);
 void nodes_on_welcome(lyric_xapp *app);
 void nodes_on_synced(lyric_xapp *app);
 /* A node is of use only with its e2term in reach. */
-void nodes_review(lyric_xapp *app);
+void nodes_review(lyric_xapp *app, daemon_id term);
+/* The one that has the node, or had it last. */
+daemon_id node_term(const lyric_xapp *app, const char *name);
+/* Whether the node has set up at another e2term since that epoch. */
+bool node_has_left(const lyric_xapp *app, const char *name, daemon_id term, int64_t epoch);
 void nodes_free(lyric_xapp *app);
 lyric_status nodes_check_target(const lyric_xapp *app, const char *name, uint32_t function_id);
 
@@ -225,19 +263,19 @@ bool change_on_restated(lyric_xapp *app, const bus_want *now);
 void change_on_proposal(lyric_xapp *app, const bus_proposal *given);
 
 void deliver_function_changed(lyric_xapp *app, const char *node, uint32_t function_id);
-void deliver_indication(lyric_xapp *app, const bus_indication *indication);
+void deliver_indication(lyric_xapp *app, daemon_id term, const bus_indication *indication);
 void deliver_dropped(lyric_xapp *app, const bus_dropped *dropped);
 void deliver_state(lyric_xapp *app, const bus_want_state *state);
-void deliver_term_lost(lyric_xapp *app);
+void deliver_term_lost(lyric_xapp *app, daemon_id term);
 void deliver_eviction(lyric_xapp *app);
 
 /* ---- assistance.c ---- */
 
-void providers_restate(lyric_xapp *app);
+void providers_restate(lyric_xapp *app, daemon_id term);
 void providers_free(lyric_xapp *app);
-void assistance_on_plea(lyric_xapp *app, const bus_plea *given);
-void assistance_on_end(lyric_xapp *app, const bus_plea_end *given);
-void assistance_on_term_lost(lyric_xapp *app);
+void assistance_on_plea(lyric_xapp *app, daemon_id term, const bus_plea *given);
+void assistance_on_end(lyric_xapp *app, daemon_id term, const bus_plea_end *given);
+void assistance_on_term_lost(lyric_xapp *app, daemon_id term);
 
 /* ---- data.c, data_watch.c and timers.c ---- */
 

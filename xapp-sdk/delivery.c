@@ -47,9 +47,11 @@ static void hand_over(const subscription *sub, const bus_indication *given)
     sub->on_indication(&indication, sub->user);
 }
 
-void deliver_indication(lyric_xapp *app, const bus_indication *indication)
+void deliver_indication(lyric_xapp *app, daemon_id term, const bus_indication *indication)
 {
     subscription *sub = subscription_find(app, indication->handle);
+    if (sub && node_has_left(app, sub->node, term, indication->epoch))
+        return;
     if (sub && !sub->request) {
         hand_over(sub, indication);
     } else if (sub) {
@@ -146,13 +148,14 @@ static subscription *next_after(const lyric_xapp *app, lyric_handle handle)
     return sub;
 }
 
-void deliver_term_lost(lyric_xapp *app)
+void deliver_term_lost(lyric_xapp *app, daemon_id term)
 {
     const bus_outcome *outcome = OUTCOME(BUS_STATUS_UNREACHABLE, NULL, "the RIC's e2term is out of reach");
     lyric_handle last = 0;
     for (subscription *sub; (sub = next_after(app, last));) {
         last = sub->handle;
-        interrupt(sub, outcome);
+        if (node_term(app, sub->node) == term)
+            interrupt(sub, outcome);
     }
 }
 

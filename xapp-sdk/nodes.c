@@ -10,6 +10,8 @@ struct known_node {
     lyric_node view; /* its `connected` is what the xApp has been told */
     char name[NAME_SIZE];
     node_identity identity;
+    daemon_id term;
+    int64_t epoch;
     bool connected; /* by e2mgr's word */
     bool restated;  /* on the present link */
     size_t position;
@@ -138,7 +140,7 @@ static bool set_functions(known_node *node, const bus_functions *given)
 
 static void review(lyric_xapp *app, known_node *node, bool changed)
 {
-    bool usable = node->connected && app->daemons[E2TERM].ready;
+    bool usable = node->connected && app->daemons[node->term].ready;
     bool was_usable = node->view.connected;
     node->view.connected = usable;
     if (usable != was_usable)
@@ -148,13 +150,27 @@ static void review(lyric_xapp *app, known_node *node, bool changed)
 }
 
 /* e2term has come or gone, so what an earlier e2mgr said of its associations holds no more. */
-void nodes_review(lyric_xapp *app)
+void nodes_review(lyric_xapp *app, daemon_id term)
 {
     EACH_HASHED (node, app->nodes) {
+        if (node->term != term)
+            continue;
         if (!app->daemons[E2MGR].link || !node->restated)
             node->connected = false;
         review(app, node, false);
     }
+}
+
+daemon_id node_term(const lyric_xapp *app, const char *name)
+{
+    const known_node *node = app->daemon_count > FIRST_REMOTE_TERM ? find(app, text_of(name)) : NULL;
+    return node ? node->term : E2TERM;
+}
+
+bool node_has_left(const lyric_xapp *app, const char *name, daemon_id term, int64_t epoch)
+{
+    const known_node *node = app->daemon_count > FIRST_REMOTE_TERM ? find(app, text_of(name)) : NULL;
+    return node && node->term != term && epoch < node->epoch;
 }
 
 bool nodes_on_state(lyric_xapp *app, const bus_node *state)
@@ -168,6 +184,11 @@ bool nodes_on_state(lyric_xapp *app, const bus_node *state)
     size_t revised_count = changed ? list_revised(&node->view, &state->functions, revised) : 0;
     if (changed && !set_functions(node, &state->functions))
         return false;
+    char term[NAME_SIZE];
+    if (state->connected) {
+        node->term = term_named(app, TEXT_COPY(term, state->term));
+        node->epoch = state->epoch;
+    }
     node->connected = state->connected;
     node->restated = true;
     review(app, node, changed);
@@ -225,8 +246,11 @@ lyric_status xapp_usable_node(const lyric_xapp *app, const char *name, const lyr
     if (!name)
         return xapp_fail(LYRIC_INVALID, "the request names no node");
     *node = lyric_node_find(app, name);
-    if (!app->daemons[E2TERM].ready)
-        return fail_unreachable(app, E2TERM);
+    const known_node *known = find(app, text_of(name));
+    if (known && known->connected && !app->daemons[known->term].ready)
+        return fail_unreachable(app, known->term);
+    if (!terms_any_ready(app))
+        return fail_unreachable(app, *app->core && !app->daemons[E2MGR].ready ? E2MGR : E2TERM);
     if (*node)
         return (*node)->connected ? LYRIC_OK : xapp_fail(LYRIC_NODE_DOWN, "%s is not connected", name);
     if (!app->daemons[E2MGR].ready)

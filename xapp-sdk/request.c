@@ -60,7 +60,7 @@ static void on_expiry(timer *deadline)
     request *open = CONTAINER_OF(deadline, request, deadline);
     /* An e2term that is talking will answer. The result may only be behind indications that are not read yet. */
     uint64_t heard = open->app->daemons[open->daemon].heard;
-    if (open->daemon == E2TERM && open->heard != heard) {
+    if (is_term(open->daemon) && open->heard != heard) {
         open->heard = heard;
         timer_start(&open->app->clock, deadline, SILENCE_MS, on_expiry);
         return;

@@ -1,6 +1,7 @@
 /* Opening and closing. */
 #include <errno.h>
 #include <stdlib.h>
+#include <strings.h>
 #include <sys/random.h>
 #include <unistd.h>
 
@@ -11,51 +12,74 @@ enum { OPEN_WAIT_MS = 2000, CLOSE_WAIT_MS = 1000 };
 
 bool lyric_connected(const lyric_xapp *app)
 {
-    for (daemon_id id = 0; app && id <= SUBMGR; id++)
-        if (!app->daemons[id].ready)
-            return false;
-    return app != NULL;
+    return app && app->daemons[E2MGR].ready && app->daemons[SUBMGR].ready && terms_any_ready(app);
 }
 
 static bool has_settled(const lyric_xapp *app, const void *running)
 {
-    for (daemon_id id = 0; id < DAEMON_COUNT; id++)
-        if (((const bool *)running)[id] && !app->daemons[id].ready && !*app->daemons[id].refusal.text)
+    for (daemon_id id = 0; id < app->daemon_count; id++)
+        if ((id >= FIRST_REMOTE_TERM || ((const bool *)running)[id]) && !app->daemons[id].ready &&
+            !*app->daemons[id].refusal.text)
             return false;
     return true;
 }
 
 static lyric_status await_daemons(lyric_xapp *app)
 {
-    bool running[DAEMON_COUNT];
+    bool running[FIRST_REMOTE_TERM];
     char path[PATH_MAX];
-    for (daemon_id id = 0; id < DAEMON_COUNT; id++) {
-        running[id] = access(path_in_run(app->dir, daemon_name(id), SOCKET_FOR_XAPPS, path), W_OK) == 0;
-        if (!running[id] && errno == EACCES)
+    for (daemon_id id = 0; id < FIRST_REMOTE_TERM; id++) {
+        running[id] = *app->core ? id != E2TERM
+                                 : access(path_in_run(app->dir, daemon_name(id), SOCKET_FOR_XAPPS, path), W_OK) == 0;
+        if (!running[id] && !*app->core && errno == EACCES)
             return xapp_fail(
                 LYRIC_REFUSED,
                 "the RIC in %s belongs to another user; run the xApp as that user, or as a member of its access.group",
                 app->dir);
     }
     lyric_status status = run_until(app, has_settled, running, OPEN_WAIT_MS);
-    for (daemon_id id = 0; id < DAEMON_COUNT; id++)
+    /* A remote e2term that turns us away costs only its own nodes, and a request for one of them says why. */
+    for (daemon_id id = 0; id < FIRST_REMOTE_TERM; id++)
         if (*app->daemons[id].refusal.text)
             return xapp_fail(LYRIC_REFUSED, "%s", app->daemons[id].refusal.text);
     return status;
 }
 
-static lyric_status start(lyric_xapp *app, const char *name, const lyric_options *options)
+/* NULL if neither gives one. */
+static const char *option_or_variable(const char *given, const char *variable)
+{
+    const char *value = given ? given : getenv(variable);
+    return value && *value ? value : NULL;
+}
+
+static lyric_status find_ric(lyric_xapp *app, const lyric_options *options)
 {
     problem why;
-    TEXT_COPY(app->name, text_of(name));
-    if (!path_of_ric(options ? options->dir : NULL, app->dir, &why))
+    const char *core = option_or_variable(options->core, "LYRIC_BUS_CORE");
+    const char *plain = option_or_variable(NULL, "LYRIC_BUS_ALLOW_PLAIN");
+    bus_credentials files = {.certificate = option_or_variable(options->certificate, "LYRIC_BUS_CERTIFICATE"),
+                             .key = option_or_variable(options->key, "LYRIC_BUS_KEY"),
+                             .authority = option_or_variable(options->ca, "LYRIC_BUS_CA"),
+                             .allows_plain = options->allow_plain || (plain && strcasecmp(plain, "yes") == 0)};
+    if (core && !place_parse(core, &(place){0}))
+        return xapp_fail(LYRIC_INVALID, "the RIC cannot be at '%.300s'; give tls://HOST[:PORT] or tcp://HOST[:PORT]",
+                         core);
+    TEXT_COPY(app->core, text_of(core ?: ""));
+    if (!bus_trust(app->hub, &files, &why) ||
+        !(core ? bus_may_use(app->hub, core, &why) : path_of_ric(options->dir, app->dir, &why)))
         return xapp_fail(LYRIC_INVALID, "%s", why.text);
-    const char *token = options && options->token ? options->token : getenv("LYRIC_TOKEN");
+    return LYRIC_OK;
+}
+
+static lyric_status start(lyric_xapp *app, const char *name, const lyric_options *options)
+{
+    TEXT_COPY(app->name, text_of(name));
+    const char *token = option_or_variable(options->token, "LYRIC_TOKEN");
     if (token && snprintf(app->token, sizeof app->token, "%s", token) >= (int)sizeof app->token)
         return xapp_fail(LYRIC_INVALID, "a token has at most %d characters", LONGEST_TOKEN);
-    if (getentropy(app->session, SESSION_SIZE) != 0 || !run_open(app) || !connections_open(app))
+    if (getentropy(app->session, SESSION_SIZE) != 0 || !run_open(app))
         return xapp_fail(LYRIC_NO_MEMORY, "cannot start the xApp: %s", strerror(errno));
-    return await_daemons(app);
+    return find_ric(app, options) ?: connections_open(app) ?: await_daemons(app);
 }
 
 lyric_status lyric_open(lyric_xapp **app, const char *name, const lyric_options *options)
@@ -72,7 +96,7 @@ lyric_status lyric_open(lyric_xapp **app, const char *name, const lyric_options 
         return xapp_fail(LYRIC_NO_MEMORY, "out of memory");
     opened->poll_fd = opened->timer_fd = opened->stop_fd = -1;
     asn_arena_init(&opened->kept_memory, SIZE_MAX);
-    lyric_status status = start(opened, name, options);
+    lyric_status status = start(opened, name, options ? options : &(lyric_options){0});
     if (status)
         lyric_close(opened);
     else
@@ -83,7 +107,7 @@ lyric_status lyric_open(lyric_xapp **app, const char *name, const lyric_options 
 static bool has_left(const lyric_xapp *app, const void *unused)
 {
     (void)unused;
-    for (daemon_id id = 0; id < DAEMON_COUNT; id++)
+    for (daemon_id id = 0; id < app->daemon_count; id++)
         if (app->daemons[id].link)
             return false;
     return true;
@@ -115,7 +139,7 @@ void lyric_close(lyric_xapp *app)
     app->closing = true;
     end_everything(app);
     if (app->hub) {
-        for (daemon_id id = 0; id < DAEMON_COUNT; id++)
+        for (daemon_id id = 0; id < app->daemon_count; id++)
             link_send(app->daemons[id].link, &(bus_message){.choice = BUS_MESSAGE_GOODBYE});
         run_until(app, has_left, NULL, CLOSE_WAIT_MS);
     }

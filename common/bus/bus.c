@@ -24,6 +24,15 @@ bus *bus_open(timers *clock)
     return hub;
 }
 
+bool bus_start_nng(void)
+{
+    nng_stream_dialer *starter;
+    if (nng_stream_dialer_alloc(&starter, "ipc:///"))
+        return false;
+    nng_stream_dialer_free(starter);
+    return true;
+}
+
 void bus_close(bus *hub)
 {
     if (!hub)
@@ -32,6 +41,7 @@ void bus_close(bus *hub)
         link_free(hub->links);
     while (hub->endpoints)
         endpoint_free(hub->endpoints);
+    trust_free(hub);
     asn_arena_free(&hub->arena);
     pthread_mutex_destroy(&hub->lock);
     close(hub->wake_fd);

@@ -20,14 +20,26 @@ int bus_fd(const bus *hub);
 void bus_dispatch(bus *hub);
 void bus_flush(bus *hub);
 
-/* Peers beyond max_links are turned away. */
-bool bus_listen(bus *hub, const char *path, size_t max_links, const link_events *events, void *user, problem *why);
+/* Files in PEM. All may be NULL, and `xapp_authority` by itself. */
+typedef struct {
+    const char *certificate, *key, *authority, *xapp_authority;
+    bool allows_plain; /* TCP anywhere but on loopback */
+} bus_credentials;
 
-/* Keeps one link to `path`, dialling again within 100 ms whenever it has none. False if out of memory. */
-bool bus_dial(bus *hub, const char *path, const link_events *events, void *user);
+/* At most once, before an address on the network is used. */
+bool bus_trust(bus *hub, const bus_credentials *files, problem *why);
+
+/* An address is a socket's absolute path, or one from place_address. False if it needs credentials that are missing. */
+bool bus_may_use(const bus *hub, const char *address, problem *why);
+
+/* Peers beyond max_links are turned away. Only where strangers are distrusted does the xApps' authority count. */
+bool bus_listen(bus *hub, const char *address, size_t max_links, const link_events *events, void *user, problem *why);
+
+/* Keeps one link, dialling again within 100 ms (on a network, 500 ms) whenever it has none. False if out of memory. */
+bool bus_dial(bus *hub, const char *address, const link_events *events, void *user);
 
 /* No further link is dialled, and one that is being made is closed. */
 void bus_stop_dialling(bus *hub);
 
 /* Dials once. Ends in exactly one on_down, with a NULL link if none was made. False if out of memory. */
-bool bus_dial_once(bus *hub, const char *path, const link_events *events, void *user);
+bool bus_dial_once(bus *hub, const char *address, const link_events *events, void *user);

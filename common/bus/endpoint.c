@@ -11,7 +11,8 @@
 
 #include "common/bus/private.h"
 
-enum { FIRST_RETRY_MS = 2, LONGEST_RETRY_MS = 100, URL_SIZE = 256 };
+enum { FIRST_RETRY_MS = 2, LONGEST_RETRY_MS = 100, LONGEST_REMOTE_RETRY_MS = 500, DIAL_PATIENCE_MS = 2000 };
+enum { URL_SIZE = PLACE_SIZE + 16 };
 
 struct endpoint {
     bus *hub;
@@ -28,14 +29,26 @@ struct endpoint {
     timer retry;
     unsigned retry_ms;
     endpoint *prev, *next;
-    char path[];
+    char path[]; /* or an address on the network */
 };
+
+static bool is_remote(const endpoint *point)
+{
+    return *point->path != '/';
+}
+
+static bool uses_tls(const endpoint *point)
+{
+    return *point->path == 't' && point->path[1] == 'l';
+}
 
 /* A socket's address holds 107 characters. A longer path is reached through a descriptor of its folder. */
 static int make_url(endpoint *point, char url[URL_SIZE])
 {
     char *slash = strrchr(point->path, '/');
-    if (!slash || strlen(point->path) < sizeof((struct sockaddr_un *)NULL)->sun_path) {
+    if (is_remote(point)) {
+        snprintf(url, URL_SIZE, "%s%.280s", uses_tls(point) ? "tls+tcp" : "tcp", point->path + strlen("tls"));
+    } else if (strlen(point->path) < sizeof((struct sockaddr_un *)NULL)->sun_path) {
         snprintf(url, URL_SIZE, "ipc://%s", point->path);
     } else {
         *slash = '\0';
@@ -79,7 +92,7 @@ static void attempt(timer *retry);
 static void attempt_later(endpoint *point)
 {
     timer_start(point->hub->clock, &point->retry, point->retry_ms, attempt);
-    point->retry_ms = MIN(point->retry_ms * 2, LONGEST_RETRY_MS);
+    point->retry_ms = MIN(point->retry_ms * 2, is_remote(point) ? LONGEST_REMOTE_RETRY_MS : LONGEST_RETRY_MS);
 }
 
 static void attempt_failed(endpoint *point, int error)
@@ -94,16 +107,40 @@ static void attempt_failed(endpoint *point, int error)
     endpoint_free(point);
 }
 
+static int open_dialer(endpoint *point)
+{
+    char url[URL_SIZE];
+    int error;
+    if ((error = make_url(point, url)) || (error = nng_stream_dialer_alloc(&point->dialer, url)) || !is_remote(point))
+        return error;
+    nng_aio_set_timeout(point->connecting, DIAL_PATIENCE_MS);
+    return nng_stream_dialer_set_bool(point->dialer, NNG_OPT_TCP_NODELAY, true)
+               ?: uses_tls(point)
+                  ? nng_stream_dialer_set_ptr(point->dialer, NNG_OPT_TLS_CONFIG, point->hub->tls[TLS_DIALLING])
+                  : 0;
+}
+
+static int open_listener(endpoint *point)
+{
+    char url[URL_SIZE];
+    nng_tls_config *tls = point->hub->tls[point->events->distrusts_strangers ? TLS_FOR_XAPPS : TLS_FOR_DAEMONS];
+    int error;
+    if ((error = make_url(point, url)) || (error = nng_stream_listener_alloc(&point->listener, url)) ||
+        (is_remote(point) && (error = nng_stream_listener_set_bool(point->listener, NNG_OPT_TCP_NODELAY, true))) ||
+        (uses_tls(point) && (error = nng_stream_listener_set_ptr(point->listener, NNG_OPT_TLS_CONFIG, tls))))
+        return error;
+    return nng_stream_listener_listen(point->listener);
+}
+
 static void attempt(timer *retry)
 {
     endpoint *point = CONTAINER_OF(retry, endpoint, retry);
-    char url[URL_SIZE];
     int error;
     if (!point->listener && point->hub->has_stopped_dialling)
         return;
     if (point->listener) {
         nng_stream_listener_accept(point->listener, point->connecting);
-    } else if ((error = make_url(point, url)) || (error = nng_stream_dialer_alloc(&point->dialer, url))) {
+    } else if ((error = open_dialer(point))) {
         attempt_failed(point, error);
         return;
     } else {
@@ -124,7 +161,7 @@ static void after_attempt(completion *work)
     nng_stream *stream = nng_aio_get_output(point->connecting, 0);
     if (point->link_count == point->max_links || (!point->listener && point->hub->has_stopped_dialling)) {
         nng_stream_free(stream);
-    } else if (link_start(point->hub, stream, point, point->events, point->user)) {
+    } else if (link_start(point->hub, stream, point, is_remote(point), point->events, point->user)) {
         point->link_count++;
     } else {
         attempt_failed(point, NNG_ENOMEM);
@@ -145,9 +182,9 @@ void endpoint_link_ended(endpoint *origin)
         attempt_later(origin);
 }
 
-static endpoint *endpoint_new(bus *hub, const char *path, const link_events *events, void *user)
+static endpoint *endpoint_new(bus *hub, const char *address, const link_events *events, void *user)
 {
-    size_t path_size = strlen(path) + 1;
+    size_t path_size = strlen(address) + 1;
     endpoint *point = malloc(sizeof *point + path_size);
     if (!point)
         return NULL;
@@ -160,13 +197,8 @@ static endpoint *endpoint_new(bus *hub, const char *path, const link_events *eve
         .max_links = 1,
         .retry_ms = FIRST_RETRY_MS,
     };
-    memcpy(point->path, path, path_size);
-    /* nng 1.5 starts its threads when a socket or a stream is first made, and an aio made earlier would crash it. */
-    nng_stream_dialer *starter;
-    int error = nng_stream_dialer_alloc(&starter, "ipc:///");
-    if (!error)
-        nng_stream_dialer_free(starter);
-    if (error || nng_aio_alloc(&point->connecting, completion_post, &point->connected)) {
+    memcpy(point->path, address, path_size);
+    if (!bus_start_nng() || nng_aio_alloc(&point->connecting, completion_post, &point->connected)) {
         free(point);
         return NULL;
     }
@@ -174,18 +206,18 @@ static endpoint *endpoint_new(bus *hub, const char *path, const link_events *eve
     return point;
 }
 
-bool bus_listen(bus *hub, const char *path, size_t max_links, const link_events *events, void *user, problem *why)
+bool bus_listen(bus *hub, const char *address, size_t max_links, const link_events *events, void *user, problem *why)
 {
-    endpoint *point = endpoint_new(hub, path, events, user);
+    if (!bus_may_use(hub, address, why))
+        return false;
+    endpoint *point = endpoint_new(hub, address, events, user);
     if (!point)
-        return fail(why, "cannot listen on %s: %s", path, strerror(ENOMEM));
+        return fail(why, "cannot listen on %s: %s", address, strerror(ENOMEM));
     point->max_links = max_links;
-    char url[URL_SIZE];
-    int error;
-    if ((error = make_url(point, url)) || (error = nng_stream_listener_alloc(&point->listener, url)) ||
-        (error = nng_stream_listener_listen(point->listener))) {
+    int error = open_listener(point);
+    if (error) {
         endpoint_free(point);
-        return fail(why, "cannot listen on %s: %s", path, nng_strerror(error));
+        return fail(why, "cannot listen on %s: %s", address, nng_strerror(error));
     }
     attempt(&point->retry);
     return true;
@@ -200,14 +232,14 @@ static bool start_dialling(endpoint *point, bool once)
     return point != NULL;
 }
 
-bool bus_dial(bus *hub, const char *path, const link_events *events, void *user)
+bool bus_dial(bus *hub, const char *address, const link_events *events, void *user)
 {
-    return start_dialling(endpoint_new(hub, path, events, user), false);
+    return start_dialling(endpoint_new(hub, address, events, user), false);
 }
 
-bool bus_dial_once(bus *hub, const char *path, const link_events *events, void *user)
+bool bus_dial_once(bus *hub, const char *address, const link_events *events, void *user)
 {
-    return start_dialling(endpoint_new(hub, path, events, user), true);
+    return start_dialling(endpoint_new(hub, address, events, user), true);
 }
 
 void bus_stop_dialling(bus *hub)

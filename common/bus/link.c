@@ -1,6 +1,7 @@
 /*
  * Framing and batching. Each direction starts with the greeting, whose last two octets are the format's version.
  * Frames follow: a length of four octets, most significant first, and that many octets of a Message in aligned PER.
+ * Over a network each end sends an empty frame every second, and gives up on a peer that is silent for five.
  */
 #include <endian.h>
 #include <stdatomic.h>
@@ -15,6 +16,7 @@ static const uint8_t greeting[8] = {'L', 'Y', 'R', 'I', 'C', 0, 0, 1};
 
 enum { LENGTH_SIZE = 4, READ_SIZE = 64 * KIB, LARGEST_KEPT_BUFFER = 256 * KIB };
 enum { STRANGER_MAX_MESSAGE = 4 * KIB, STRANGER_PATIENCE_MS = 10000 };
+enum { BEAT_MS = 1000, SILENCE_MS = 5000 };
 
 struct bus_link {
     bus *hub;
@@ -23,6 +25,7 @@ struct bus_link {
     void *user, *owner;
     nng_stream *stream;
     nng_aio *reading, *writing;
+    nng_aio *beating; /* only over a network */
     completion read, room, write_failed, closed;
     const char *closing; /* the reason, once there is one */
 
@@ -37,6 +40,7 @@ struct bus_link {
     pthread_mutex_t lock;
     asn_buffer flushed; /* guarded */
     bool sending;       /* guarded; whoever sets it owns the flight */
+    bool has_flown;     /* guarded; the greeting has left */
     atomic_size_t flushed_size;
     asn_buffer flight;
     size_t flight_sent;
@@ -61,8 +65,11 @@ void link_set_owner(bus_link *link, void *owner)
 
 uid_t link_peer_user(const bus_link *link)
 {
-    uint64_t user;
-    return nng_stream_get_uint64(link->stream, NNG_OPT_IPC_PEER_UID, &user) ? (uid_t)-1 : (uid_t)user;
+    uint64_t user = LINK_REMOTE_USER - 1; /* nobody's, should nng fail */
+    if (link->beating)
+        return LINK_REMOTE_USER;
+    nng_stream_get_uint64(link->stream, NNG_OPT_IPC_PEER_UID, &user);
+    return (uid_t)user;
 }
 
 void *link_owner(const bus_link *link)
@@ -173,6 +180,7 @@ static bool take_next_flight(bus_link *link)
     hand_on(&link->flushed, &link->flight);
     link->flushed_size = 0;
     link->flight_sent = 0;
+    link->has_flown = true;
     return link->sending = link->flight.size > 0;
 }
 
@@ -197,9 +205,33 @@ static void on_write_done(void *argument)
     write_flight(link);
 }
 
+/* On one of nng's threads too, so that an xApp that is busy in its own code does not pass for gone. */
+static void on_beat(void *argument)
+{
+    static const uint8_t empty_frame[LENGTH_SIZE] = {0};
+    bus_link *link = argument;
+    if (nng_aio_result(link->beating))
+        return;
+    pthread_mutex_lock(&link->lock);
+    bool starts = link->has_flown && !link->sending && asn_buffer_append(&link->flushed, empty_frame, LENGTH_SIZE) &&
+                  take_next_flight(link);
+    pthread_mutex_unlock(&link->lock);
+    if (starts)
+        write_flight(link);
+    nng_sleep_aio(BEAT_MS, link->beating);
+}
+
+static const char *reason_for(int error)
+{
+    if (error == NNG_EPEERAUTH || error == NNG_ECRYPTO)
+        return LINK_NOT_AUTHENTIC;
+    return error == NNG_ETIMEDOUT ? "the peer has fallen silent" : "the peer has gone";
+}
+
 static void after_write_failure(completion *work)
 {
-    link_close(CONTAINER_OF(work, bus_link, write_failed), "the peer has gone");
+    bus_link *link = CONTAINER_OF(work, bus_link, write_failed);
+    link_close(link, reason_for(nng_aio_result(link->writing)));
 }
 
 static void after_room(completion *work)
@@ -272,7 +304,8 @@ static size_t consume(bus_link *link, const uint8_t *data, size_t size)
         link_close(link, "the peer sent a message beyond the size limit");
     if (link->closing || size - LENGTH_SIZE < length)
         return 0;
-    deliver(link, (asn_octets){data + LENGTH_SIZE, length});
+    if (length)
+        deliver(link, (asn_octets){data + LENGTH_SIZE, length});
     return LENGTH_SIZE + length;
 }
 
@@ -280,7 +313,7 @@ static void after_read(completion *work)
 {
     bus_link *link = CONTAINER_OF(work, bus_link, read);
     if (nng_aio_result(link->reading)) {
-        link_close(link, "the peer has gone");
+        link_close(link, reason_for(nng_aio_result(link->reading)));
         return;
     }
     asn_buffer *input = &link->input;
@@ -298,7 +331,7 @@ static void after_read(completion *work)
 void link_free(bus_link *link)
 {
     nng_stream_close(link->stream);
-    nng_aio *operations[] = {link->reading, link->writing};
+    nng_aio *operations[] = {link->beating, link->reading, link->writing};
     for (size_t i = 0; i < COUNT_OF(operations); i++) {
         if (operations[i])
             nng_aio_stop(operations[i]);
@@ -330,7 +363,7 @@ static void after_close(completion *work)
     endpoint_link_ended(origin);
 }
 
-bool link_start(bus *hub, nng_stream *stream, endpoint *origin, const link_events *events, void *user)
+bool link_start(bus *hub, nng_stream *stream, endpoint *origin, bool is_remote, const link_events *events, void *user)
 {
     bus_link *link = malloc(sizeof *link);
     if (!link) {
@@ -353,9 +386,14 @@ bool link_start(bus *hub, nng_stream *stream, endpoint *origin, const link_event
     DL_APPEND(hub->links, link);
     if (nng_aio_alloc(&link->reading, completion_post, &link->read) ||
         nng_aio_alloc(&link->writing, on_write_done, link) ||
+        (is_remote && nng_aio_alloc(&link->beating, on_beat, link)) ||
         !asn_buffer_append(&link->queue, greeting, sizeof greeting)) {
         link_free(link);
         return false;
+    }
+    if (is_remote) {
+        nng_aio_set_timeout(link->reading, SILENCE_MS);
+        nng_sleep_aio(BEAT_MS, link->beating);
     }
     link_set_owner(link, NULL);
     want_flush(link);

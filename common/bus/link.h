@@ -28,6 +28,8 @@ typedef struct {
     bool distrusts_strangers;
 } link_events;
 
+#define LINK_NOT_AUTHENTIC "TLS has failed: one end does not accept the other's certificate"
+
 enum {
     LINK_MAX_MESSAGE = 24 * MIB,
     LINK_DEFAULT_LIMIT = 64 * MIB,
@@ -48,7 +50,8 @@ void link_set_limit(bus_link *link, size_t bytes);
 void link_close(bus_link *link, const char *reason);
 bool link_is_closing(const bus_link *link);
 
-/* As the kernel vouches for it, or -1. */
+#define LINK_REMOTE_USER ((uid_t)-1)
+/* As the kernel vouches for it, unless the link is over a network. */
 uid_t link_peer_user(const bus_link *link);
 
 void link_set_owner(bus_link *link, void *owner);

@@ -2,10 +2,12 @@
 #pragma once
 
 #include <nng/nng.h>
+#include <nng/supplemental/tls/tls.h>
 #include <pthread.h>
 
 #include "asn1/arena.h"
 #include "common/bus/bus.h"
+#include "common/places.h"
 
 typedef struct endpoint endpoint;
 typedef struct completion completion;
@@ -17,8 +19,12 @@ struct completion {
     completion *prev, *next; /* guarded; prev is set while it waits to run */
 };
 
+enum { TLS_DIALLING, TLS_FOR_DAEMONS, TLS_FOR_XAPPS, TLS_USES };
+
 struct bus {
     timers *clock;
+    nng_tls_config *tls[TLS_USES];
+    bool allows_plain;
     int wake_fd;
     pthread_mutex_t lock;
     completion *ready; /* guarded */
@@ -34,9 +40,14 @@ void completion_post(void *work);
 void completion_cancel(completion *work);
 
 /* Takes the stream, also when it fails. The endpoint is told with endpoint_link_ended. */
-bool link_start(bus *hub, nng_stream *stream, endpoint *origin, const link_events *events, void *user);
+bool link_start(bus *hub, nng_stream *stream, endpoint *origin, bool is_remote, const link_events *events, void *user);
 void link_flush(bus_link *link);
 void link_free(bus_link *link);
 
 void endpoint_link_ended(endpoint *origin);
 void endpoint_free(endpoint *point);
+
+/* nng 1.5 starts its threads when a socket or a stream is first made, and anything made earlier would crash it. */
+bool bus_start_nng(void);
+
+void trust_free(bus *hub);

@@ -225,6 +225,18 @@ bool bus_dial_once(bus *hub, const char *path, const link_events *events, void *
     return true;
 }
 
+bool bus_trust(bus *hub, const bus_credentials *files, problem *why)
+{
+    (void)hub;
+    return !files->certificate || fail(why, "there is no TLS here");
+}
+
+bool bus_may_use(const bus *hub, const char *address, problem *why)
+{
+    (void)hub;
+    return *address == '/' || fail(why, "there is no network here");
+}
+
 void bus_stop_dialling(bus *hub)
 {
     hub->has_stopped_dialling = true;

@@ -67,7 +67,12 @@ typedef struct lyric_bytes {
 typedef struct lyric_options {
     const char *dir;   /* the RIC's directory; by default $LYRIC_DIR, else that of a plain `lyric up` */
     const char *token; /* from the xApp's section of the RIC's access.file; by default $LYRIC_TOKEN */
-    uint64_t reserved[14];
+    /* For a RIC on several hosts. By default $LYRIC_BUS_CORE, $LYRIC_BUS_CERTIFICATE, and so on. */
+    const char *core;              /* "tls://HOST[:PORT]" of its managers, in place of `dir` */
+    const char *certificate, *key; /* the xApp's own, in PEM files */
+    const char *ca;                /* the daemons' authority */
+    bool allow_plain;              /* tcp:// off loopback */
+    uint64_t reserved[16];
 } lyric_options;
 
 /*
