@@ -24,4 +24,4 @@ FUZZ_PARTS := tests/fuzz/main tests/fakes/transport common/transport/address com
 	db/pattern db/schema_check db/schema_vet
 $(BUILD)/lyric-fuzz: $(call objects,tests/fuzz) $(FUZZ_PARTS:%=$(BUILD)/obj/%.o) $(call archives,e2term sdk common asn1)
 	$(LINK) -fsanitize=fuzzer -Wl,--wrap=monotonic_ms,--wrap=unix_microseconds,--wrap=asn_encode \
-		$(filter-out -lnng,$(SYSTEM_LIBS))
+		$(SYSTEM_LIBS)
