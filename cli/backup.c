@@ -10,6 +10,7 @@
 #include <unistd.h>
 
 #include "cli/backup_files.h"
+#include "common/paths.h"
 #include "db/database.h"
 
 typedef struct {
@@ -40,13 +41,8 @@ static bool open_snapshots(const char *dir, sources *from, problem *why)
 static bool open_settings(const invocation *call, const char *dir, sources *from, problem *why)
 {
     char usual[PATH_MAX];
-    const char *path = call->shared.config ? call->shared.config : getenv("LYRIC_CONFIG");
-    if (!path || !*path) {
-        path = file_path(usual, "%s/%s", dir, backup_files[BACKUP_SETTINGS]);
-        if (!file_exists(path))
-            return true;
-    }
-    return (from->settings = open_to_copy(path, why)) >= 0;
+    const char *path = path_of_settings(call->shared.config, dir, usual);
+    return !path || (from->settings = open_to_copy(path, why)) >= 0;
 }
 
 static void close_sources(sources *from)

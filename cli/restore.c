@@ -153,6 +153,9 @@ static int run_restore(invocation *call)
         printf("Restored %s to %s\n", source, job.dir);
     else
         tell("%s", why.text);
+    if (restored && job.files[BACKUP_SETTINGS] >= 0 && path_is_service(job.dir))
+        printf("The service goes on reading " SERVICE_SETTINGS "; the backup's settings are in %s/lyric.ini\n",
+               job.dir);
     if (*job.aside)
         printf("What was there is in %s\n", job.aside);
     return restored ? EXIT_SUCCESS : EXIT_FAILURE;

@@ -1,8 +1,5 @@
 #include "common/options.h"
 
-#include <stdlib.h>
-#include <unistd.h>
-
 #include "common/paths.h"
 #include "common/text.h"
 
@@ -42,12 +39,9 @@ bool options_take_shared(int *argc, char **argv, shared_options *options, proble
 
 static bool read_file(const shared_options *options, settings *config, problem *why)
 {
-    const char *named = options->config ? options->config : getenv("LYRIC_CONFIG");
-    if (named && *named)
-        return settings_read_file(config, named, why);
-    char usual[PATH_MAX + sizeof "/lyric.ini"];
-    snprintf(usual, sizeof usual, "%s/lyric.ini", config->dir);
-    return access(usual, F_OK) != 0 || settings_read_file(config, usual, why);
+    char usual[PATH_MAX];
+    const char *path = path_of_settings(options->config, config->dir, usual);
+    return !path || settings_read_file(config, path, why);
 }
 
 bool options_load_settings(const shared_options *options, settings *config, problem *why)

@@ -4,8 +4,10 @@
 #include "common/settings.h"
 
 #define SHARED_OPTIONS_HELP                                                                                            \
-    "  --dir DIR          the RIC's directory (default $LYRIC_DIR, else ~/.local/state/lyric)\n"                       \
-    "  --config FILE      its settings (default $LYRIC_CONFIG, else DIR/lyric.ini if it exists)\n"                     \
+    "  --dir DIR          the RIC's directory (default $LYRIC_DIR, else /var/lib/lyric if you may enter it,\n"         \
+    "                     else ~/.local/state/lyric)\n"                                                                \
+    "  --config FILE      its settings (default $LYRIC_CONFIG, else /etc/lyric/lyric.ini for /var/lib/lyric,\n"        \
+    "                     else DIR/lyric.ini if it exists)\n"                                                          \
     "  --set NAME=VALUE   overrides a setting; `lyric settings` lists them\n"
 
 enum { MAX_OVERRIDES = 128 };

@@ -25,6 +25,8 @@ bool path_of_ric(const char *given, char dir[PATH_MAX], problem *why)
 {
     const char *base = given ? given : variable("LYRIC_DIR");
     const char *below = "";
+    if (!base && access(SERVICE_DIR "/", X_OK) == 0)
+        base = SERVICE_DIR;
     if (!base && (base = variable("XDG_STATE_HOME")))
         below = "/lyric";
     if (!base) {
@@ -42,6 +44,38 @@ bool path_of_ric(const char *given, char dir[PATH_MAX], problem *why)
     return size < PATH_MAX - ROOM_FOR_FILE_NAMES || fail(why, "the directory's name is too long");
 }
 
+static bool is_service_dir(const char *dir, struct stat *service)
+{
+    struct stat named;
+    return stat(SERVICE_DIR, service) == 0 && stat(dir, &named) == 0 && named.st_dev == service->st_dev &&
+           named.st_ino == service->st_ino;
+}
+
+bool path_is_service(const char *dir)
+{
+    return is_service_dir(dir, &(struct stat){0}) && (access(SERVICE_SETTINGS, F_OK) == 0 || errno == EACCES);
+}
+
+const char *path_of_settings(const char *given, const char *dir, char usual[PATH_MAX])
+{
+    const char *named = given ? given : variable("LYRIC_CONFIG");
+    if (named && *named)
+        return named;
+    if (path_is_service(dir))
+        return SERVICE_SETTINGS;
+    snprintf(usual, PATH_MAX, "%s/lyric.ini", dir);
+    return access(usual, F_OK) == 0 ? usual : NULL;
+}
+
+const char *path_start_advice(const char *dir)
+{
+    if (path_is_service(dir))
+        return "start the RIC with `systemctl start lyric.target`";
+    if (access(SERVICE_DIR "/", X_OK) != 0 && errno == EACCES)
+        return "start the RIC with `lyric up`; the system's RIC is only for root and its access.group";
+    return "start the RIC with `lyric up`";
+}
+
 char *path_in_run(const char *dir, const char *owner, const char *suffix, char path[PATH_MAX])
 {
     snprintf(path, PATH_MAX, "%s/run/%s.%s", dir, owner, suffix);
@@ -50,6 +84,11 @@ char *path_in_run(const char *dir, const char *owner, const char *suffix, char p
 
 bool path_prepare(const char *dir, problem *why)
 {
+    /* Root would leave files there that the service cannot open. A container's volume may well be root's. */
+    struct stat service;
+    if (is_service_dir(dir, &service) && service.st_uid != 0 && service.st_uid != geteuid())
+        return fail(why, SERVICE_DIR " belongs to the service; start that with `systemctl start lyric.target`, or give "
+                                     "this RIC a directory of its own with --dir");
     char path[PATH_MAX];
     snprintf(path, sizeof path, "%s/run/", dir);
     for (char *slash = strchr(path + 1, '/'); slash; slash = strchr(slash + 1, '/')) {

@@ -18,8 +18,8 @@ lyric_status fail_unreachable(const lyric_xapp *app, daemon_id id)
     if (*app->core)
         return xapp_fail(LYRIC_UNREACHABLE, "the RIC's %s is out of reach; the RIC is said to be at %s",
                          daemon_name(id), app->core);
-    return xapp_fail(LYRIC_UNREACHABLE, "the RIC's %s is not running in %s; start it with `lyric up`", daemon_name(id),
-                     app->dir);
+    return xapp_fail(LYRIC_UNREACHABLE, "the RIC's %s is not running in %s; %s", daemon_name(id), app->dir,
+                     path_start_advice(app->dir));
 }
 
 static void on_up(bus_link *link, void *user)

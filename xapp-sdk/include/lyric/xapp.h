@@ -65,7 +65,7 @@ typedef struct lyric_bytes {
 /* ---- Life cycle ---- */
 
 typedef struct lyric_options {
-    const char *dir;   /* the RIC's directory; by default $LYRIC_DIR, else that of a plain `lyric up` */
+    const char *dir;   /* the RIC's directory; by default $LYRIC_DIR, else the one that `lyric` uses */
     const char *token; /* from the xApp's section of the RIC's access.file; by default $LYRIC_TOKEN */
     /* For a RIC on several hosts. By default $LYRIC_BUS_CORE, $LYRIC_BUS_CERTIFICATE, and so on. */
     const char *core;              /* "tls://HOST[:PORT]" of its managers, in place of `dir` */
