@@ -2,6 +2,8 @@
 # make run        installs what is missing, builds, and runs the demo (DURATION=S stops it after S seconds)
 # make install    installs what is missing, builds, and installs Lyric in PREFIX (/usr/local), below DESTDIR if given
 # make uninstall  removes it from there
+# make deb        installs what is missing, and builds the Debian packages into build/deb (DEB_VERSION=V names them)
+# make deb-test   as root: installs, runs, upgrades and purges them in a clean Debian, under its own systemd
 # make test       installs what is missing, and runs every test: plain, under ASan and UBSan, and on kernel SCTP
 # make check      runs the tests once, with no installing (TESTS=ARGUMENTS goes to pytest, and leaves out cmocka's)
 # make fuzz       runs each fuzzer, or FUZZ_TARGETS, for FUZZ_SECONDS (600); fuzz-quick is the seeded round of make test
