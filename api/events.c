@@ -39,11 +39,11 @@ static void release(stream *events)
     free(whole);
 }
 
-static void tell(const source *from, const char *type, const char *text)
+static void tell(const source *from, const char *type, const char *subject, const char *text)
 {
     stream_send(&from->whole->events, "event",
                 json_pack("{so ss ss ss ss}", "time", view_time(unix_microseconds()), "daemon", "api", "type", type,
-                          "subject", from->daemon, "text", text));
+                          "subject", subject, "text", text));
 }
 
 /* The stream opens once every daemon has answered, so that its client misses nothing from then on. */
@@ -68,9 +68,11 @@ static void on_item(json_t *item, void *user)
     stream *events = &from->whole->events;
     if (!item) {
         if (from->is_down)
-            tell(from, "daemon.up", "answers again");
+            tell(from, "daemon.up", from->daemon, "answers again");
         from->is_down = false;
         count_answer(from, NULL);
+    } else if (*view_string_at(item, "silent")) {
+        tell(from, "daemon.down", view_string_at(item, "silent"), "does not answer; its events are missed");
     } else if (!stream_take_dropped(events, item) && strcmp(view_string_at(item, "time"), from->down_since) >= 0) {
         stream_send(events, "event", json_incref(item));
     }
@@ -85,7 +87,7 @@ static void on_end(unsigned status, json_t *body, void *user)
     from->call = NULL;
     if (!from->is_down) {
         time_text(unix_microseconds(), from->down_since);
-        tell(from, "daemon.down", view_string_at(body, "detail"));
+        tell(from, "daemon.down", from->daemon, view_string_at(body, "detail"));
     }
     from->is_down = true;
     timer_start(&from->whole->process->loop.clock, &from->retry, RETRY_MS, on_retry);
@@ -97,7 +99,7 @@ static void follow(source *from, bool with_recent)
     daemon_process *process = from->whole->process;
     json_t *arguments = must(json_pack("{ss}", "recent", with_recent ? "true" : "false"));
     admin_question question = {from->daemon, "events", NULL, arguments, SURVEY_TIMEOUT_MS};
-    from->call = admin_follow(&process->loop, process->config.dir, &question, on_item, on_end, from);
+    from->call = admin_follow(&process->loop, &process->config, &question, on_item, on_end, from);
     json_decref(arguments);
 }
 

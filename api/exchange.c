@@ -110,5 +110,5 @@ void refuse(exchange *request, unsigned status, const char *format, ...)
 
 void ask_for(exchange *request, const admin_question *question, admin_answer_fn *done)
 {
-    admin_ask(&request->process->loop, request->process->config.dir, question, done, request);
+    admin_ask(&request->process->loop, &request->process->config, question, done, request);
 }

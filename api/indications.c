@@ -35,7 +35,7 @@ static void release(stream *events)
 
 static admin_call *call(tap *self, admin_question question, admin_item_fn *on_item, admin_answer_fn *done)
 {
-    return admin_follow(&self->process->loop, self->process->config.dir, &question, on_item, done, self);
+    return admin_follow(&self->process->loop, &self->process->config, &question, on_item, done, self);
 }
 
 static void ask_submgr(tap *self, admin_answer_fn *done)
@@ -86,6 +86,8 @@ static void on_copy(json_t *item, void *user)
     if (!item) {
         stream_open(&self->events);
         recheck(&self->recheck);
+    } else if (json_object_get(item, "silent")) {
+        stream_send(&self->events, "silent", json_incref(item));
     } else if (!stream_take_dropped(&self->events, item) && stream_has_room(&self->events)) {
         if (self->decoder)
             add_samples(self, item);

@@ -69,22 +69,32 @@ static char *link_to_next(const exchange *request)
     return link;
 }
 
+static void answer_page(exchange *request, const json_t *page)
+{
+    header extra[3] = {0};
+    size_t count = 0;
+    char *link = NULL;
+    json_t *next = json_object_get(page, "next");
+    if (json_is_string(next)) {
+        json_object_set(request->arguments, "after", next);
+        extra[count++] = (header){MHD_HTTP_HEADER_LINK, link = link_to_next(request)};
+    }
+    problem silent;
+    if (admin_silent(page, &silent))
+        extra[count] = (header){"Lyric-Silent", silent.text};
+    answer_json(request, MHD_HTTP_OK, json_object_get(page, "items"), extra);
+    free(link);
+}
+
 static void on_page(unsigned status, json_t *body, void *user)
 {
     exchange *request = user;
-    const json_t *items = json_object_get(body, "items");
-    json_t *next = json_object_get(body, "next");
     if (status >= ADMIN_BAD_REQUEST) {
         answer_problem(request, status, body, NULL);
-    } else if (!json_is_array(items)) {
+    } else if (!json_is_array(json_object_get(body, "items"))) {
         refuse(request, MHD_HTTP_BAD_GATEWAY, "%s did not answer with a list", request->route->daemon);
-    } else if (!json_is_string(next)) {
-        answer_json(request, status, items, NULL);
     } else {
-        json_object_set(request->arguments, "after", next);
-        char *link = link_to_next(request);
-        answer_json(request, status, items, HEADER(MHD_HTTP_HEADER_LINK, link));
-        free(link);
+        answer_page(request, body);
     }
 }
 

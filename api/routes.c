@@ -13,6 +13,7 @@ static const parameter node_filters[] = {TEXT("state"), TEXT("type"), TEXT("name
 static const parameter subscription_filters[] = {TEXT("node"), TEXT("xapp"), TEXT("state"), TEXT("function"), PAGED};
 static const parameter xapp_filters[] = {TEXT("name"), PAGED};
 static const parameter claim_filters[] = {TEXT("node"), TEXT("xapp"), PAGED};
+static const parameter paging[] = {PAGED};
 static const parameter measuring[] = {TEXT("metrics"), TEXT("period_ms"), TEXT("style"), {0}};
 static const parameter recalling[] = {{"recent", true}, {0}};
 static const parameter forcing[] = {{"force", true}, {0}};
@@ -38,6 +39,10 @@ const route rest_routes[] = {
     {"POST", "/v1/nodes/{name}/control", send_control, NULL, NULL, NULL, 0},
     {"POST", "/v1/nodes/{name}/query", send_query, NULL, NULL, NULL, 0},
     {"GET", "/v1/nodes/{name}/kpm", stream_kpm, NULL, NULL, measuring, 0},
+
+    {"GET", "/v1/terms", relay_list, "e2mgr", "terms", paging, 0},
+    {"POST", "/v1/terms/{name}/drain", relay_object, "e2mgr", "drain", NULL, TIMER(global_ms)},
+    {"POST", "/v1/terms/{name}/undrain", relay_object, "e2mgr", "undrain", NULL, 0},
 
     {"GET", "/v1/subscriptions", relay_list, "submgr", "subscriptions", subscription_filters, 0},
     {"POST", "/v1/subscriptions", relay_object, "submgr", "subscribe", NULL, TIMER(create_ms)},

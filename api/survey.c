@@ -44,6 +44,6 @@ void survey_daemons(exchange *request, const char *verb, survey_fn *conclude)
     for (size_t i = 0; i < OTHER_DAEMONS; i++) {
         admin_question question = {.daemon = other_daemons[i], .verb = verb, .timeout_ms = SURVEY_TIMEOUT_MS};
         whole->selves[i] = whole;
-        admin_ask(&request->process->loop, request->process->config.dir, &question, on_answer, &whole->selves[i]);
+        admin_ask(&request->process->loop, &request->process->config, &question, on_answer, &whole->selves[i]);
     }
 }

@@ -6,6 +6,7 @@
 #include "api/survey.h"
 #include "common/cause.h"
 #include "common/containers.h"
+#include "common/credentials.h"
 #include "common/log.h"
 #include "common/text.h"
 #include "common/view.h"
@@ -56,7 +57,11 @@ static void on_readable(uv_poll_t *handle, int status, int events)
 static void open_aside(void *unused)
 {
     (void)unused;
-    own.status = lyric_open(&own.opened, "lyric-api", &(lyric_options){.dir = own.process->config.dir});
+    credentials files;
+    lyric_options options = credentials_for_xapp(&own.process->config, &files);
+    /* Only an e2term on another host cannot see who we are, and may need LYRIC_TOKEN. */
+    options.token = *own.process->config.bus.listen ? NULL : "";
+    own.status = lyric_open(&own.opened, "lyric-api", &options);
     fail(&own.why, "%s", lyric_error());
     uv_async_send(&own.has_opened);
 }

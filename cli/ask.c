@@ -14,7 +14,7 @@ enum { CHECK_PERIOD_MS = 1000, LONGEST_WAIT_MS = 6 * LONGEST_TIMER_MS };
 
 typedef struct {
     event_loop loop;
-    char dir[PATH_MAX];
+    settings config;
     bool is_quiet;
     const char *daemon;
     timer next_check;
@@ -57,8 +57,11 @@ static void tell_refusal(const char *dir, unsigned status, const json_t *body)
 
 int conclude_answer(const char *dir, unsigned status, const json_t *body)
 {
+    problem silent;
     if (status >= ADMIN_BAD_REQUEST)
         tell_refusal(dir, status, body);
+    else if (admin_silent(body, &silent))
+        tell("this leaves out the e2terms that do not answer: %s", silent.text);
     return exit_code_for(status);
 }
 
@@ -70,7 +73,7 @@ static void on_answer(unsigned status, json_t *body, void *user)
         admin_cancel(talk->check);
     talk->asked = talk->check = NULL;
     talk->answer = json_incref(body);
-    loop_stop(&talk->loop, talk->is_quiet ? exit_code_for(status) : conclude_answer(talk->dir, status, body));
+    loop_stop(&talk->loop, talk->is_quiet ? exit_code_for(status) : conclude_answer(talk->config.dir, status, body));
 }
 
 static void on_check_due(timer *next_check);
@@ -91,7 +94,7 @@ static void on_check_due(timer *next_check)
 {
     conversation *talk = CONTAINER_OF(next_check, conversation, next_check);
     admin_question health = {.daemon = talk->daemon, .verb = "health"};
-    talk->check = admin_follow(&talk->loop, talk->dir, &health, NULL, on_checked, talk);
+    talk->check = admin_follow(&talk->loop, &talk->config, &health, NULL, on_checked, talk);
 }
 
 static void on_signal(void *user)
@@ -103,7 +106,7 @@ static void on_signal(void *user)
 static bool begin(conversation *talk, const invocation *call)
 {
     problem why;
-    ric_directory(call, talk->dir);
+    ric_settings(call, &talk->config);
     if (!loop_open(&talk->loop, &why)) {
         tell("%s", why.text);
         return false;
@@ -123,7 +126,7 @@ static int ask(conversation *talk, const admin_question *question)
         talk->daemon = question->daemon;
         timer_start(&talk->loop.clock, &talk->next_check, CHECK_PERIOD_MS, on_check_due);
     }
-    talk->asked = admin_follow(&talk->loop, talk->dir, &patient, NULL, on_answer, talk);
+    talk->asked = admin_follow(&talk->loop, &talk->config, &patient, NULL, on_answer, talk);
     return loop_run(&talk->loop);
 }
 

@@ -17,10 +17,5 @@ int ask_and_print(const invocation *call, const admin_question *question, bool a
 /* Follows the pages of a list. On success the caller owns the array `*items`. `filters` may be NULL. */
 int ask_for_matches(const invocation *call, const char *daemon, const char *verb, json_t *filters, json_t **items);
 
-static inline int ask_for_list(const invocation *call, const char *daemon, const char *verb, json_t **items)
-{
-    return ask_for_matches(call, daemon, verb, NULL, items);
-}
-
-/* Tells of a daemon's refusal, if `status` is one. */
+/* Tells of a daemon's refusal, if `status` is one, and of e2terms that have not answered. */
 int conclude_answer(const char *dir, unsigned status, const json_t *body);

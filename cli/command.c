@@ -120,3 +120,12 @@ void ric_directory(const invocation *call, char dir[PATH_MAX])
     if (!path_of_ric(call->shared.dir, dir, &why))
         usage_error(call, "%s", why.text);
 }
+
+void ric_settings(const invocation *call, settings *config)
+{
+    problem why;
+    if (options_load_settings(&call->shared, config, &why))
+        return;
+    settings_defaults(config);
+    ric_directory(call, config->dir);
+}

@@ -33,6 +33,7 @@ extern const command reset_command, remove_command, service_query_command, conne
 extern const command status_command, doctor_command, events_command, trace_command, kpm_command, control_command,
     query_command, subscriptions_command, subscription_command, xapps_command, xapp_command, evict_command,
     claims_command;
+extern const command terms_command, drain_command;
 
 enum { LAST_FUNCTION_ID = 4095, LAST_ACTION_ID = 255, LONGEST_TIMER_MS = 600000 };
 
@@ -79,3 +80,6 @@ void tell(const char *format, ...) PRINTF_LIKE(1, 2);
 
 /* The RIC's directory, for commands that need no other setting. Exits if there is none. */
 void ric_directory(const invocation *call, char dir[PATH_MAX]);
+
+/* The same with the settings, for commands that ask a running RIC. If those are faulty, it gives the defaults. */
+void ric_settings(const invocation *call, settings *config);

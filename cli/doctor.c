@@ -6,7 +6,9 @@
 #include "cli/child.h"
 #include "cli/survey.h"
 #include "cli/table.h"
+#include "common/admin.h"
 #include "common/memory.h"
+#include "common/places.h"
 #include "common/text.h"
 #include "common/view.h"
 
@@ -49,9 +51,14 @@ static void examine_daemon(examination *self, const json_t *daemon, bool others_
     else if (strcmp(state, "down") == 0 && others_run)
         finding_add(self, FINDING_FAULT, name,
                     "is not running, though others are; see why in the log of `lyric up`, or start %s", path);
+    else if (admin_silent(daemon, &why))
+        finding_add(self, FINDING_FAULT, name, "no answer from %s; run `lyric doctor` there, and check the network",
+                    why.text);
     else if (*release && strcmp(release, LYRIC_RELEASE) != 0)
         finding_add(self, FINDING_WARNING, name, "runs release %s, and this is " LYRIC_RELEASE "; restart the RIC",
                     release);
+    else if (others_run && !pid)
+        finding_add(self, FINDING_OK, name, "runs on other hosts; `lyric terms` lists them");
     else if (others_run)
         finding_add(self, FINDING_OK, name, "runs as process %d", pid);
 }
@@ -72,8 +79,11 @@ static void examine(examination *self, const invocation *call)
         finding_add(self, FINDING_OK, "settings", "all are known, and within their ranges");
         examine_directory(self);
         examine_e2(self);
-        examine_api_port(self);
-        examine_api_files(self);
+        if (place_runs(&self->config, "api")) {
+            examine_api_port(self);
+            examine_api_files(self);
+        }
+        examine_bus(self);
         examine_access_rules(self);
     } else {
         finding_add(self, FINDING_FAULT, "settings", "%s; mend that first, since most checks need the settings",

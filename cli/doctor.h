@@ -19,8 +19,13 @@ void finding_add(examination *self, finding_level level, const char *check, cons
 
 bool examination_sees_process(const examination *self, const char *daemon);
 
+/* Whether the file that a setting names can be read. */
+bool examine_file(examination *self, const char *check, const char *setting, const char *value, bool is_secret,
+                  char path[PATH_MAX]);
+
 void examine_directory(examination *self);
 void examine_api_files(examination *self);
 void examine_access_rules(examination *self);
+void examine_bus(examination *self);
 void examine_e2(examination *self);
 void examine_api_port(examination *self);

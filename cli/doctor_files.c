@@ -25,6 +25,7 @@ void examine_directory(examination *self)
     struct stat status = {0};
     struct statvfs disk;
     const char *existing = nearest;
+    mode_t unwanted = S_IRWXO | (*self->config.access.group ? S_IRGRP | S_IWGRP : S_IRWXG);
     while (stat(existing, &status) != 0 && strcmp(existing, "/") != 0)
         existing = dirname(nearest);
 
@@ -35,7 +36,7 @@ void examine_directory(examination *self)
         finding_add(self, FINDING_FAULT, "directory",
                     "cannot write in %s: %s; run as its owner, or choose another place with --dir", existing,
                     strerror(errno));
-    else if (stat(run, &status) == 0 && (status.st_mode & (S_IRWXG | S_IRWXO)))
+    else if (stat(run, &status) == 0 && (status.st_mode & unwanted))
         finding_add(self, FINDING_WARNING, "directory",
                     "other users can reach the daemons' sockets; run `chmod 700 %s`", run);
     else if (statvfs(existing, &disk) == 0 && disk.f_blocks && disk.f_bavail * disk.f_frsize / MIB < LITTLE_ROOM_MIB)
@@ -46,24 +47,23 @@ void examine_directory(examination *self)
                     strcmp(existing, dir) == 0 ? "is writable" : "can be created");
 }
 
-/* Whether it can be read. */
-static bool examine_file(examination *self, const char *setting, const char *value, bool is_secret, char path[PATH_MAX])
+bool examine_file(examination *self, const char *check, const char *setting, const char *value, bool is_secret,
+                  char path[PATH_MAX])
 {
     struct stat status;
     if (!settings_file_path(&self->config, value, path) || stat(path, &status) != 0 || access(path, R_OK) != 0) {
-        finding_add(self, FINDING_FAULT, "api files", "cannot read %s: %s; put it there, or change %s", path,
-                    strerror(errno), setting);
-        return false;
-    }
-    if (!S_ISREG(status.st_mode) || !status.st_size) {
-        finding_add(self, FINDING_FAULT, "api files", "%s is empty, or not a file; fill it, or change %s", path,
+        finding_add(self, FINDING_FAULT, check, "cannot read %s: %s; put it there, or change %s", path, strerror(errno),
                     setting);
         return false;
     }
+    if (!S_ISREG(status.st_mode) || !status.st_size) {
+        finding_add(self, FINDING_FAULT, check, "%s is empty, or not a file; fill it, or change %s", path, setting);
+        return false;
+    }
     if (is_secret && (status.st_mode & S_IRWXO))
-        finding_add(self, FINDING_WARNING, "api files", "%s is open to every user; run `chmod 600 %s`", setting, path);
+        finding_add(self, FINDING_WARNING, check, "%s is open to every user; run `chmod 600 %s`", setting, path);
     else
-        finding_add(self, FINDING_OK, "api files", "%s can be read", path);
+        finding_add(self, FINDING_OK, check, "%s can be read", path);
     return true;
 }
 
@@ -109,14 +109,15 @@ void examine_api_files(examination *self)
 {
     const settings *config = &self->config;
     char tokens[PATH_MAX], certificate[PATH_MAX], key[PATH_MAX];
-    if (*config->api.token_file && examine_file(self, "api.token_file", config->api.token_file, true, tokens))
+    if (*config->api.token_file &&
+        examine_file(self, "api files", "api.token_file", config->api.token_file, true, tokens))
         examine_tokens(self, tokens);
     if (!*config->api.tls_certificate != !*config->api.tls_key) {
         finding_add(self, FINDING_FAULT, "api tls", "set both api.tls_certificate and api.tls_key, or neither");
     } else if (*config->api.tls_key) {
         bool has_certificate =
-            examine_file(self, "api.tls_certificate", config->api.tls_certificate, false, certificate);
-        if (examine_file(self, "api.tls_key", config->api.tls_key, true, key) && has_certificate)
+            examine_file(self, "api files", "api.tls_certificate", config->api.tls_certificate, false, certificate);
+        if (examine_file(self, "api files", "api.tls_key", config->api.tls_key, true, key) && has_certificate)
             examine_key_pair(self, certificate, key);
     }
 }

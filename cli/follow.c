@@ -8,6 +8,7 @@
 
 #include "cli/ask.h"
 #include "common/memory.h"
+#include "common/view.h"
 
 enum { TICK_MS = 1000 };
 
@@ -24,7 +25,7 @@ struct follower {
     const following *what;
     stream *output;
     event_loop loop;
-    char dir[PATH_MAX];
+    settings config;
     source *sources;
     size_t lost_at_first;
     bool has_begun, is_checking;
@@ -49,6 +50,8 @@ static void on_item(json_t *item, void *user)
         tell("following the %s of %s%s", self->what->items, from->question->daemon, from->is_lost ? " again" : "");
         from->is_lost = false;
         self->has_begun = true;
+    } else if (*view_string_at(item, "silent")) {
+        tell("%s is away; its %s are missed until it returns", view_string_at(item, "silent"), self->what->items);
     } else if (dropped) {
         tell("%" JSON_INTEGER_FORMAT " %s were dropped, because they came faster than the output is read",
              json_integer_value(dropped), self->what->items);
@@ -67,7 +70,7 @@ static void on_end(unsigned status, json_t *body, void *user)
         return;
     from->is_lost = true;
     if (status != ADMIN_UNAVAILABLE || (!self->has_begun && ++self->lost_at_first == self->what->count))
-        stream_end(self->output, conclude_answer(self->dir, status, body));
+        stream_end(self->output, conclude_answer(self->config.dir, status, body));
     else
         tell("%s is away; its %s are missed until it returns", from->question->daemon, self->what->items);
     stop_if_ended(self);
@@ -78,7 +81,7 @@ static void on_checked(unsigned status, json_t *body, void *user)
     follower *self = user;
     self->is_checking = false;
     if (status == ADMIN_NOT_FOUND && !self->output->ended)
-        stream_end(self->output, conclude_answer(self->dir, status, body));
+        stream_end(self->output, conclude_answer(self->config.dir, status, body));
     stop_if_ended(self);
 }
 
@@ -87,11 +90,11 @@ static void on_tick(timer *tick)
     follower *self = CONTAINER_OF(tick, follower, tick);
     for (source *each = self->sources; each < self->sources + self->what->count; each++) {
         if (!each->is_open)
-            admin_follow(&self->loop, self->dir, each->question, on_item, on_end, each);
+            admin_follow(&self->loop, &self->config, each->question, on_item, on_end, each);
         each->is_open = true;
     }
     if (self->what->subject && !self->is_checking)
-        admin_ask(&self->loop, self->dir, self->what->subject, on_checked, self);
+        admin_ask(&self->loop, &self->config, self->what->subject, on_checked, self);
     self->is_checking = true;
     timer_start(&self->loop.clock, tick, TICK_MS, on_tick);
 }
@@ -118,7 +121,7 @@ void follow(stream *output, const invocation *call, const following *what)
 {
     problem why;
     follower self = {.what = what, .output = output};
-    ric_directory(call, self.dir);
+    ric_settings(call, &self.config);
     int watch = open_stop_watch(output);
     if ((watch >= 0 || fail(&why, "cannot watch for signals: %s", strerror(errno))) && loop_open(&self.loop, &why)) {
         self.sources = allocate(what->count, sizeof *self.sources);

@@ -28,6 +28,8 @@ static const command *const commands[] = {
     &doctor_command,
     &settings_command,
     &reload_command,
+    &terms_command,
+    &drain_command,
     &backup_command,
     &restore_command,
     GROUP("Watching"),

@@ -4,6 +4,7 @@
 #include "cli/survey.h"
 #include "cli/table.h"
 #include "common/memory.h"
+#include "common/paths.h"
 #include "common/text.h"
 #include "common/view.h"
 
@@ -84,11 +85,15 @@ static int run(invocation *call)
         print_page(daemons, sums);
 
     int code = EXIT_SUCCESS;
+    problem silent;
     if (survey_count(daemons, "down") == json_array_size(daemons)) {
-        tell("no RIC runs on %s; start it with `lyric up`", dir);
+        tell("no RIC runs on %s; %s", dir, path_start_advice(dir));
         code = EXIT_UNREACHABLE;
     } else if (survey_count(daemons, "up") < json_array_size(daemons)) {
         tell("not every daemon is up; `lyric doctor` says what to do");
+        code = EXIT_FAILURE;
+    } else if (admin_silent(json_array_get(daemons, 0), &silent)) {
+        tell("this leaves out the e2terms that do not answer: %s", silent.text);
         code = EXIT_FAILURE;
     }
     json_decref(status);

@@ -10,6 +10,7 @@
 
 #include "cli/signals.h"
 #include "cli/table.h"
+#include "common/credentials.h"
 #include "common/memory.h"
 #include "common/text.h"
 
@@ -36,13 +37,15 @@ bool stream_begin(stream *self)
 
 bool stream_open(stream *self, const invocation *call)
 {
-    char dir[PATH_MAX];
-    ric_directory(call, dir);
+    settings config;
+    credentials files;
+    ric_settings(call, &config);
     if (!stream_begin(self))
         return false;
     char name[NAME_SIZE];
     snprintf(name, sizeof name, "lyric-%s-%d", call->command->name, (int)getpid());
-    lyric_status status = lyric_open(&self->app, name, &(lyric_options){.dir = dir});
+    lyric_options options = credentials_for_xapp(&config, &files);
+    lyric_status status = lyric_open(&self->app, name, &options);
     if (status == LYRIC_OK)
         return true;
     stream_fail(self, status, lyric_error());

@@ -5,6 +5,7 @@
 #include "cli/ask.h"
 #include "common/memory.h"
 #include "common/paths.h"
+#include "common/places.h"
 #include "common/text.h"
 #include "common/view.h"
 
@@ -55,11 +56,12 @@ static json_t *survey_one(const invocation *call, const char *dir, const char *d
 json_t *survey_daemons(const invocation *call)
 {
     static const char *const names[] = {"e2term", "e2mgr", "submgr", "db", "api"};
-    char dir[PATH_MAX];
-    ric_directory(call, dir);
+    settings config;
+    ric_settings(call, &config);
     json_t *daemons = must(json_array());
     for (size_t i = 0; i < COUNT_OF(names); i++)
-        json_array_append_new(daemons, survey_one(call, dir, names[i]));
+        if (place_runs(&config, names[i]))
+            json_array_append_new(daemons, survey_one(call, config.dir, names[i]));
     return daemons;
 }
 

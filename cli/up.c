@@ -12,7 +12,7 @@
 #include "common/paths.h"
 #include "common/text.h"
 
-enum { LONGEST_DEMO_S = 365 * 24 * 3600 };
+enum { LONGEST_DEMO_S = 365 * 24 * 3600, E2TERM = 3 };
 
 static const char owner_name[] = "lyric";
 
@@ -21,7 +21,7 @@ static const program daemons[] = {
     {.name = "e2mgr", .path = "lyric-e2mgr", .is_daemon = true},
     {.name = "submgr", .path = "lyric-submgr", .is_daemon = true},
     {.name = "db", .path = "lyric-db", .is_daemon = true},
-    {.name = "e2term", .path = "lyric-e2term", .is_daemon = true},
+    [E2TERM] = {.name = "e2term", .path = "lyric-e2term", .is_daemon = true},
     {.name = "api", .path = "lyric-api", .is_daemon = true},
 };
 
@@ -61,9 +61,14 @@ static void announce(const settings *config)
 {
     printf("Lyric is ready: E2 on ");
     print_endpoints(config->e2.address, config->e2.port);
-    printf(", dashboard on %s://", *config->api.tls_certificate ? "https" : "http");
-    print_endpoints(address_to_visit(config->api.address), config->api.port);
-    printf("/, files in %s\n", config->dir);
+    if (*config->bus.core) {
+        printf(", for the core at %s", config->bus.core);
+    } else {
+        printf(", dashboard on %s://", *config->api.tls_certificate ? "https" : "http");
+        print_endpoints(address_to_visit(config->api.address), config->api.port);
+        putchar('/');
+    }
+    printf(", files in %s\n", config->dir);
     /* The RIC serves whether or not anyone reads this. */
     fflush(stdout);
     clearerr(stdout);
@@ -78,7 +83,8 @@ static int supervise(const shared_options *shared, const settings *config, const
         tell("%s", why.text);
         return EXIT_FAILURE;
     }
-    if (supervisor_start(&family, daemons, COUNT_OF(daemons))) {
+    bool has_core = !*config->bus.core;
+    if (supervisor_start(&family, has_core ? daemons : &daemons[E2TERM], has_core ? COUNT_OF(daemons) : 1)) {
         announce(config);
         supervisor_start(&family, what->guests, what->guest_count);
         supervisor_run(&family, what->duration_ms);
@@ -167,7 +173,8 @@ const command up_command = {
     .usage = "[OPTION]...",
     .examples = "  lyric up\n"
                 "  lyric up --set e2.address=0.0.0.0 --set e2.transport=kernel\n"
-                "  lyric up --dir /srv/ric --config /etc/lyric.ini\n",
+                "  lyric up --dir /srv/ric --config /etc/lyric.ini\n"
+                "  lyric up --set bus.core=tls://core --set bus.listen=tls://edge-1     only an e2term\n",
     .run = run_up,
 };
 

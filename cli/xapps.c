@@ -38,12 +38,9 @@ static void add_channel_and_claims(const invocation *call, json_t *xapp)
     json_t *channels;
     json_t *claims = NULL;
     json_t *filter = must(json_pack("{ss}", "xapp", view_string_at(xapp, "tag")));
-    if (ask_for_list(call, "e2term", "channels", &channels) == EXIT_SUCCESS)
+    if (ask_for_matches(call, "e2term", "channels", filter, &channels) == EXIT_SUCCESS)
         ask_for_matches(call, "e2term", "claims", filter, &claims);
-    json_object_set_new(xapp, "channel", json_null());
-    for (size_t i = 0; i < json_array_size(channels); i++)
-        if (strcmp(view_string_at(json_array_get(channels, i), "xapp_tag"), view_string_at(xapp, "tag")) == 0)
-            json_object_set(xapp, "channel", json_array_get(channels, i));
+    json_object_set(xapp, "channel", json_array_get(channels, 0) ?: json_null());
     json_object_set_new(xapp, "claims", claims ? claims : json_null());
     json_decref(channels);
     json_decref(filter);

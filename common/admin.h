@@ -36,18 +36,26 @@ typedef struct {
  */
 typedef void admin_answer_fn(unsigned status, json_t *body, void *user);
 
-/* Ends in exactly one callback, from the loop, unless the loop is closed first. */
-void admin_ask(event_loop *loop, const char *dir, const admin_question *question, admin_answer_fn *done, void *user);
+/*
+ * Ends in exactly one callback, from the loop, unless the loop is closed first. `config` must last as long.
+ * On a core with bus.listen, "e2term" stands for all of them. Their answers are merged, and "silent" lists those that
+ * gave none.
+ */
+void admin_ask(event_loop *loop, const settings *config, const admin_question *question, admin_answer_fn *done,
+               void *user);
+
+/* Whether an answer lacks some e2terms' part, and their names with commas between. */
+bool admin_silent(const json_t *body, problem *names);
 
 /*
  * For a verb that streams. `on_item` first gets NULL, once the daemon has accepted, and then each item, lent. The item
- * {"dropped": N} stands for those that did not fit the 4 MiB that may wait. `done` ends the stream; the timeout is for
- * its start.
+ * {"dropped": N} stands for those that did not fit the 4 MiB that may wait, and {"silent": NAME} for those of one of
+ * several e2terms. `done` ends the stream; the timeout is for its start.
  */
 typedef struct admin_call admin_call;
 typedef void admin_item_fn(json_t *item, void *user);
-admin_call *admin_follow(event_loop *loop, const char *dir, const admin_question *question, admin_item_fn *on_item,
-                         admin_answer_fn *done, void *user);
+admin_call *admin_follow(event_loop *loop, const settings *config, const admin_question *question,
+                         admin_item_fn *on_item, admin_answer_fn *done, void *user);
 /* Before `done` has been called. No callback follows. */
 void admin_cancel(admin_call *open);
 
@@ -118,6 +126,9 @@ typedef struct {
     int64_t after_id;
     char after[ADMIN_TARGET_SIZE], candidate[ADMIN_TARGET_SIZE], last[ADMIN_TARGET_SIZE];
 } admin_list;
+
+/* The argument "limit" or its default, or 0 if it is out of range. */
+size_t admin_page_size(const json_t *arguments);
 
 /* The format reads the filters, as in admin_read. These three are false if they have refused the request. */
 bool admin_list_open(admin_list *list, admin_request *request, bool has_ids, const char *format, ...);

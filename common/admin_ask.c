@@ -1,14 +1,14 @@
 #include <stdlib.h>
 
-#include "common/admin.h"
+#include "common/admin_private.h"
 #include "common/memory.h"
 #include "common/paths.h"
-#include "common/text.h"
 
 enum { DEFAULT_TIMEOUT_MS = 5000 };
 
 /* Lives until its link, or the attempt to make one, has ended, or the loop is closed. */
-struct admin_call {
+typedef struct {
+    admin_call handle;
     event_loop *loop;
     loop_work work;
     timer deadline;
@@ -18,9 +18,11 @@ struct admin_call {
     admin_item_fn *on_item;
     void *user;
     char daemon[NAME_SIZE];
-};
+    char remote_address[PLACE_SIZE]; /* empty on this host */
+    const settings *config;
+} single_call;
 
-static void finish(admin_call *open, unsigned status, json_t *body)
+static void finish(single_call *open, unsigned status, json_t *body)
 {
     admin_answer_fn *done = open->done;
     open->done = NULL;
@@ -32,7 +34,7 @@ static void finish(admin_call *open, unsigned status, json_t *body)
     json_decref(body);
 }
 
-static void give_up(admin_call *open, const char *reason)
+static void give_up(single_call *open, const char *reason)
 {
     problem why;
     fail(&why, "%s %s", open->daemon, reason);
@@ -41,12 +43,12 @@ static void give_up(admin_call *open, const char *reason)
 
 static void on_deadline(timer *deadline)
 {
-    give_up(CONTAINER_OF(deadline, admin_call, deadline), "does not answer");
+    give_up(CONTAINER_OF(deadline, single_call, deadline), "does not answer");
 }
 
 static void on_up(bus_link *link, void *user)
 {
-    admin_call *open = user;
+    single_call *open = user;
     open->link = link;
     if (open->done)
         link_send_frames(link, &open->command);
@@ -61,7 +63,7 @@ static void on_message(bus_link *link, const bus_message *message, void *user)
         return;
     asn_octets text = message->answer.body;
     json_t *body = json_loadb((const char *)text.data, text.size, JSON_ALLOW_NUL, NULL);
-    admin_call *open = user;
+    single_call *open = user;
     if (body && message->answer.status == ADMIN_ITEM) {
         bool is_first = timer_running(&open->deadline);
         timer_stop(&open->loop->clock, &open->deadline);
@@ -76,7 +78,7 @@ static void on_message(bus_link *link, const bus_message *message, void *user)
 
 static void release(loop_work *work)
 {
-    admin_call *open = CONTAINER_OF(work, admin_call, work);
+    single_call *open = CONTAINER_OF(work, single_call, work);
     timer_stop(&open->loop->clock, &open->deadline);
     asn_buffer_free(&open->command);
     free(open);
@@ -84,28 +86,39 @@ static void release(loop_work *work)
 
 static void on_down(bus_link *link, const char *reason, void *user)
 {
-    (void)reason;
-    admin_call *open = user;
+    problem why;
+    single_call *open = user;
     open->link = NULL;
-    give_up(open, link ? "stopped before it answered" : "is not running; start the RIC with `lyric up`");
+    if (*open->remote_address)
+        fail(&why, "is out of reach at %s: %s", open->remote_address, reason);
+    else if (link)
+        fail(&why, "stopped before it answered");
+    else if (place_runs(open->config, open->daemon))
+        fail(&why, "is not running; %s", path_start_advice(open->config->dir));
+    else
+        fail(&why, "runs on the core, at %s; give the command there", open->config->bus.core);
+    give_up(open, why.text);
     loop_end_work(open->loop, &open->work);
     release(&open->work);
 }
 
-void admin_cancel(admin_call *open)
+static void cancel(admin_call *handle)
 {
+    single_call *open = CONTAINER_OF(handle, single_call, handle);
     open->done = NULL;
     finish(open, ADMIN_OK, NULL);
 }
 
-admin_call *admin_follow(event_loop *loop, const char *dir, const admin_question *question, admin_item_fn *on_item,
-                         admin_answer_fn *done, void *user)
+admin_call *admin_call_at(event_loop *loop, const settings *config, const char *address, const admin_question *question,
+                          admin_item_fn *on_item, admin_answer_fn *done, void *user)
 {
     static const link_events events = {.on_up = on_up, .on_message = on_message, .on_down = on_down};
-    admin_call *open = NEW(admin_call);
-    *open = (admin_call){.loop = loop, .done = done, .on_item = on_item, .user = user};
+    single_call *open = NEW(single_call);
+    *open = (single_call){.handle.cancel = cancel, .loop = loop, .done = done, .on_item = on_item, .user = user};
+    open->config = config;
     loop_begin_work(loop, &open->work, release);
     TEXT_COPY(open->daemon, text_of(question->daemon));
+    TEXT_COPY(open->remote_address, text_of(*address == '/' ? "" : address));
 
     char target[ADMIN_TARGET_SIZE];
     char *arguments = question->arguments ? must(json_dumps(question->arguments, JSON_COMPACT)) : NULL;
@@ -118,15 +131,30 @@ admin_call *admin_follow(event_loop *loop, const char *dir, const admin_question
     link_frame(&open->command, &command);
     free(arguments);
 
-    char path[PATH_MAX];
     timer_start(&loop->clock, &open->deadline, question->timeout_ms ? question->timeout_ms : DEFAULT_TIMEOUT_MS,
                 on_deadline);
-    if (!bus_dial_once(loop_bus(loop), path_in_run(dir, question->daemon, SOCKET_FOR_ADMIN, path), &events, open))
+    if (!bus_dial_once(loop_bus(loop), address, &events, open))
         out_of_memory();
-    return open;
+    return &open->handle;
 }
 
-void admin_ask(event_loop *loop, const char *dir, const admin_question *question, admin_answer_fn *done, void *user)
+admin_call *admin_follow(event_loop *loop, const settings *config, const admin_question *question,
+                         admin_item_fn *on_item, admin_answer_fn *done, void *user)
 {
-    admin_follow(loop, dir, question, NULL, done, user);
+    char path[PATH_MAX];
+    if (*config->bus.listen && !*config->bus.core && strcmp(question->daemon, "e2term") == 0)
+        return admin_call_terms(loop, config, question, on_item, done, user);
+    path_in_run(config->dir, question->daemon, SOCKET_FOR_ADMIN, path);
+    return admin_call_at(loop, config, path, question, on_item, done, user);
+}
+
+void admin_ask(event_loop *loop, const settings *config, const admin_question *question, admin_answer_fn *done,
+               void *user)
+{
+    admin_follow(loop, config, question, NULL, done, user);
+}
+
+void admin_cancel(admin_call *open)
+{
+    open->cancel(open);
 }

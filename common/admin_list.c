@@ -7,17 +7,22 @@
 
 enum { DEFAULT_PAGE = 1000, LARGEST_PAGE = 10000 };
 
-static bool read_page(admin_list *list, const json_t *arguments, bool has_ids)
+size_t admin_page_size(const json_t *arguments)
 {
-    const json_t *after = json_object_get(arguments, "after");
     const json_t *given = json_object_get(arguments, "limit");
     int64_t limit = given ? json_integer_value(given) : DEFAULT_PAGE;
     /* From a URL, a number comes as text. */
     if (json_is_string(given) && !text_to_integer(json_string_value(given), 1, LARGEST_PAGE, &limit))
         limit = 0;
-    list->limit = (size_t)limit;
+    return limit >= 1 && limit <= LARGEST_PAGE ? (size_t)limit : 0;
+}
+
+static bool read_page(admin_list *list, const json_t *arguments, bool has_ids)
+{
+    const json_t *after = json_object_get(arguments, "after");
+    list->limit = admin_page_size(arguments);
     TEXT_COPY(list->after, text_of(json_is_string(after) ? json_string_value(after) : ""));
-    if (limit < 1 || limit > LARGEST_PAGE)
+    if (!list->limit)
         admin_refuse(list->request, ADMIN_BAD_REQUEST, "limit must be a number from 1 to %d", LARGEST_PAGE);
     else if (has_ids && *list->after && !text_to_integer(list->after, 0, INT64_MAX, &list->after_id))
         admin_refuse(list->request, ADMIN_BAD_REQUEST, "after must be the ID that the last page ended with");

@@ -34,9 +34,8 @@ static void send_json(bus_link *link, unsigned status, json_t *body)
 
 static void record(const admin_request *request, unsigned status, const char *detail)
 {
-    char who[32];
-    snprintf(who, sizeof who, "user %d", (int)request->user);
-    audit_action(who, request->act, request->subject, status, detail);
+    char who[AUDIT_USER_SIZE];
+    audit_action(audit_user(request->user, who), request->act, request->subject, status, detail);
 }
 
 void admin_answer(admin_request *request, unsigned status, json_t *body)

@@ -8,6 +8,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "common/bus/link.h"
 #include "common/memory.h"
 #include "common/text.h"
 
@@ -87,4 +88,10 @@ void audit_refusal(log_budget *budget, const char *who, const char *action, asn_
         json_object_set_new(record, "suppressed", json_integer(budget->suppressed));
     budget->suppressed = 0;
     append("refusals.log", record);
+}
+
+const char *audit_user(uid_t user, char who[AUDIT_USER_SIZE])
+{
+    snprintf(who, AUDIT_USER_SIZE, "user %d", (int)user);
+    return user == LINK_REMOTE_USER ? strcpy(who, "another host") : who;
 }

@@ -4,6 +4,8 @@
  */
 #pragma once
 
+#include <sys/types.h>
+
 #include "asn1/types.h"
 #include "common/log.h"
 #include "common/settings.h"
@@ -16,3 +18,7 @@ void audit_action(const char *who, const char *action, const char *target, unsig
 
 /* Beyond the budget, refusals are counted, and the next line has the count. */
 void audit_refusal(log_budget *budget, const char *who, const char *action, asn_text target, const char *reason);
+
+enum { AUDIT_USER_SIZE = 32 };
+/* A link's peer, in words. Returns `who`. */
+const char *audit_user(uid_t user, char who[AUDIT_USER_SIZE]);

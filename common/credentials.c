@@ -17,3 +17,14 @@ const bus_credentials *credentials_of(const settings *config, credentials *found
     };
     return &found->files;
 }
+
+lyric_options credentials_for_xapp(const settings *config, credentials *found)
+{
+    const bus_credentials *files = credentials_of(config, found);
+    return (lyric_options){.dir = config->dir,
+                           .core = config->bus.core,
+                           .certificate = files->certificate ?: "",
+                           .key = files->key ?: "",
+                           .ca = files->authority ?: "",
+                           .allow_plain = files->allows_plain};
+}

@@ -1,6 +1,8 @@
 /* The bus's credentials, as the settings give them. */
 #pragma once
 
+#include <lyric/xapp.h>
+
 #include "common/bus/bus.h"
 #include "common/settings.h"
 
@@ -11,3 +13,6 @@ typedef struct {
 
 /* Returns the files. */
 const bus_credentials *credentials_of(const settings *config, credentials *found);
+
+/* For an xApp of the API or of `lyric`. They point into `config` and `found`. */
+lyric_options credentials_for_xapp(const settings *config, credentials *found);

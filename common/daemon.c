@@ -33,6 +33,11 @@ static bool take_own_option(const daemon_process *process, const char *summary, 
     exit(EXIT_SUCCESS);
 }
 
+static void log_refused(const char *address)
+{
+    log_warning(NULL, "no link at %s: " LINK_NOT_AUTHENTIC, address);
+}
+
 void daemon_open(daemon_process *process, const char *name, const char *summary, int argc, char **argv)
 {
     problem why;
@@ -42,7 +47,9 @@ void daemon_open(daemon_process *process, const char *name, const char *summary,
     log_open(name, LOG_INFO, false);
     if (!options_take_shared(&argc, argv, &options, &why) ||
         (argc > 1 && !take_own_option(process, summary, argv[1], &why)) ||
-        !options_load_settings(&options, &process->config, &why) || !access_load(&process->config, &why)) {
+        !options_load_settings(&options, &process->config, &why) ||
+        (!place_runs(&process->config, name) && !fail(&why, "with bus.core, this host runs only lyric-e2term")) ||
+        !access_load(&process->config, &why)) {
         log_error(NULL, "%s", why.text);
         exit(EXIT_USAGE);
     }
@@ -53,9 +60,11 @@ void daemon_open(daemon_process *process, const char *name, const char *summary,
         (process->pid_file = pid_file_claim(process->config.dir, name, &why)) < 0 || !loop_open(&process->loop, &why))
         daemon_fail(&why);
     credentials own;
+    credentials_of(&process->config, &own);
+    own.files.on_refused = log_refused;
     if ((*process->config.bus.listen || *process->config.bus.core || *process->config.bus.ca ||
          process->config.bus.allow_plain) &&
-        !bus_trust(loop_bus(&process->loop), credentials_of(&process->config, &own), &why))
+        !bus_trust(loop_bus(&process->loop), &own.files, &why))
         daemon_fail(&why);
 }
 

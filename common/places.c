@@ -57,3 +57,20 @@ bool place_address(const char *text, const char *daemon, const char *socket, cha
                             (int)where.port + i) > 0;
     return false;
 }
+
+bool place_runs(const settings *config, const char *daemon)
+{
+    return !*config->bus.core || strcmp(daemon, "e2term") == 0;
+}
+
+bool place_reaches_e2term(const settings *config, problem *why)
+{
+    place announced;
+    if (*config->bus.core && !*config->bus.listen)
+        return fail(why, "with bus.core, xApps need a way to this e2term; set bus.listen");
+    if (place_parse(*config->bus.advertise ? config->bus.advertise : config->bus.listen, &announced) &&
+        place_is_wildcard(&announced))
+        return fail(why, "other hosts cannot dial an e2term at %s; set bus.advertise to this host's name or address",
+                    announced.host);
+    return true;
+}

@@ -180,8 +180,6 @@ static void on_down(bus_link *link, const char *reason, void *user)
     if (term) {
         log_info(NULL, "the link with %s has ended: %s", term->name, reason);
         lose(user, term);
-    } else if (strcmp(reason, LINK_NOT_AUTHENTIC) == 0) {
-        log_warning(NULL, "an e2term is turned away: %s", reason);
     }
 }
 

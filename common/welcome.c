@@ -53,9 +53,8 @@ bool welcome_xapp(bus_link *link, const bus_hello *hello, size_t others, const s
     problem why;
     if (!grant_issue(&welcomed->rights, link_peer_user(link), hello->token, &why)) {
         static log_budget budget;
-        char who[32];
-        snprintf(who, sizeof who, "user %d", (int)link_peer_user(link));
-        audit_refusal(&budget, who, "connect", hello->name, why.text);
+        char who[AUDIT_USER_SIZE];
+        audit_refusal(&budget, audit_user(link_peer_user(link), who), "connect", hello->name, why.text);
         return turn_away(link, hello, why.text);
     }
     grant_name(&welcomed->rights, hello->name, welcomed->name);

@@ -54,6 +54,7 @@ struct node {
     uint8_t last_transaction_id;
     bool starts_afresh;        /* we have issued an epoch that e2term has yet to confirm */
     bool expects_associations; /* it has been asked to add some */
+    bool is_asked_to_move;     /* by the latest drain */
     uint64_t no_connection_update_until_ms;
     node_load load;
 
@@ -67,7 +68,6 @@ struct e2mgr {
     timers *clock;
     database *db;
     term_set terms;
-
     drain *draining;
     node *nodes, *nodes_by_key;
     bool nodes_sorted;

@@ -2,15 +2,16 @@
 #include "common/tnl.h"
 #include "e2mgr/e2mgr.h"
 
-enum { LOOK_MS = 20 };
+enum { LOOK_MS = 20, GRACE_MS = 3000 };
 
 struct drain {
     e2mgr *manager;
     admin_request *asker;
     char from[NAME_SIZE], to[NAME_SIZE];
-    bool keeps, has_begun;
+    bool keeps;
+    enum { ANNOUNCING, MOVING, SETTLING } stage;
     int64_t sync;
-    json_int_t moved;
+    uint64_t deadline_ms;
     timer next_look;
 };
 
@@ -70,7 +71,7 @@ static void ask_to_move(node *known, const term_link *to)
     pdu.e2_connection_update.has_e2_connection_update_remove =
         tnl_parse(known->term->e2_address, known->term->e2_port, &arena, &removed.tnl_information);
     if (tnl_parse(to->e2_address, to->e2_port, &arena, &added.tnl_information)) {
-        known->expects_associations = true;
+        known->expects_associations = known->is_asked_to_move = true;
         transaction_start(known, &pdu, NULL);
     }
     asn_arena_free(&arena);
@@ -83,8 +84,6 @@ void drain_on_moved(node *known)
         transaction_end(open, OUTCOME_OK, NULL);
     transactions_abort(known, "moved to another e2term", false);
     known->expects_associations = false;
-    if (known->manager->draining)
-        known->manager->draining->moved++;
 }
 
 void drain_free(e2mgr *manager)
@@ -98,13 +97,16 @@ void drain_free(e2mgr *manager)
 static void finish(drain *work, term_link *from)
 {
     json_int_t left = count_nodes(work->manager, from);
-    EACH_HASHED (known, work->manager->nodes)
+    json_int_t moved = 0;
+    EACH_HASHED (known, work->manager->nodes) {
+        moved += known->is_asked_to_move && known->term && known->term != from;
         if (known->term == from && !work->keeps)
             term_order(from, known->name, known->epoch,
                        &(bus_effect){.close = text_of("its e2term is being drained"), .has_close = true});
-    admin_conclude(work->asker, OUTCOME_OK,
-                   json_pack("{sI sI sI}", "moved", work->moved, "closed", work->keeps ? 0 : left, "kept",
-                             work->keeps ? left : 0));
+    }
+    admin_conclude(
+        work->asker, OUTCOME_OK,
+        json_pack("{sI sI sI}", "moved", moved, "closed", work->keeps ? 0 : left, "kept", work->keeps ? left : 0));
     drain_free(work->manager);
 }
 
@@ -114,6 +116,34 @@ static bool is_on_its_way(const e2mgr *manager, const term_link *from)
         if (known->term == from && transaction_find(known, E2AP_PROCEDURE_E2_CONNECTION_UPDATE))
             return true;
     return false;
+}
+
+static bool have_all_synced(const e2mgr *manager)
+{
+    EACH_LISTED (term, manager->terms.links)
+        if (term->syncs_heard <= term->syncs_sent)
+            return false;
+    return true;
+}
+
+static void advance(drain *work, const term_link *from)
+{
+    e2mgr *manager = work->manager;
+    if (work->stage == ANNOUNCING && from->is_draining) {
+        work->stage = MOVING;
+        term_link *to;
+        EACH_HASHED (known, manager->nodes) {
+            known->is_asked_to_move = false;
+            if (known->term == from && (to = terms_next_serving(manager, work->to)))
+                ask_to_move(known, to);
+        }
+    }
+    /* A node's answer, through the old e2term, may overtake the new e2term's word that the node has come. */
+    if (work->stage == MOVING && !is_on_its_way(manager, from)) {
+        work->stage = SETTLING;
+        EACH_LISTED (term, manager->terms.links)
+            term_sync(term);
+    }
 }
 
 static void look(timer *next_look)
@@ -127,17 +157,17 @@ static void look(timer *next_look)
         drain_free(manager);
         return;
     }
-    if (!work->has_begun && from->is_draining) {
-        work->has_begun = true;
-        term_link *to;
-        EACH_HASHED (known, manager->nodes)
-            if (known->term == from && (to = terms_next_serving(manager, work->to)))
-                ask_to_move(known, to);
-    }
-    if (work->has_begun && !is_on_its_way(manager, from))
+    advance(work, from);
+    bool is_late = manager->clock->now_ms() >= work->deadline_ms;
+    if (is_late && work->stage == ANNOUNCING) {
+        admin_refuse(work->asker, ADMIN_UNAVAILABLE, "%s does not answer; stop it, and its nodes will look for another",
+                     work->from);
+        drain_free(manager);
+    } else if (is_late || (work->stage == SETTLING && have_all_synced(manager))) {
         finish(work, from);
-    else
+    } else {
         timer_start(manager->clock, next_look, LOOK_MS, look);
+    }
 }
 
 static term_link *target_term(admin_request *request, const e2mgr *manager)
@@ -174,6 +204,7 @@ void drain_command(admin_request *request, void *user)
         link_send(from->link, &(bus_message){.choice = BUS_MESSAGE_DRAIN, .drain = true});
         drain *work = manager->draining = NEW(drain);
         *work = (drain){.manager = manager, .asker = request, .keeps = keeps, .sync = term_sync(from)};
+        work->deadline_ms = manager->clock->now_ms() + (uint64_t)manager->config->timers.global_ms + GRACE_MS;
         memcpy(work->from, from->name, NAME_SIZE);
         TEXT_COPY(work->to, text_of(to));
         timer_start(manager->clock, &work->next_look, 0, look);

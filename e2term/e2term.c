@@ -8,7 +8,6 @@ enum { DECODED_PER_BYTE = 32 };
 void e2term_init(e2term *term, const settings *config, timers *clock)
 {
     *term = (e2term){
-
         .config = config,
         .clock = clock,
         .e2mgr = {.term = term, .name = "e2mgr"},

@@ -47,27 +47,15 @@ static void dial(daemon_process *process, manager *owner)
         out_of_memory();
 }
 
-static void check_reach(const settings *config)
-{
-    problem why;
-    place announced;
-    if (*config->bus.core && !*config->bus.listen)
-        fail(&why, "with bus.core, xApps need a way to this e2term; set bus.listen");
-    else if (place_parse(*config->bus.advertise ? config->bus.advertise : config->bus.listen, &announced) &&
-             place_is_wildcard(&announced))
-        fail(&why, "other hosts cannot dial %s; set bus.advertise to this host's name or address", announced.host);
-    else
-        return;
-    daemon_fail(&why);
-}
-
 int main(int argc, char **argv)
 {
     static daemon_process process;
     static e2term term;
     daemon_open(&process, "e2term", "Terminates E2: carries indications, controls and queries between nodes and xApps.",
                 argc, argv);
-    check_reach(&process.config);
+    problem why;
+    if (!place_reaches_e2term(&process.config, &why))
+        daemon_fail(&why);
     e2term_init(&term, &process.config, &process.loop.clock);
     transport *stack = listen_for_nodes(&process, &term);
     dial(&process, &term.e2mgr);

@@ -152,6 +152,12 @@ void node_on_down(term_link *term, const bus_node_down *down, void *user)
     node *host = node_find(user, down->name);
     if (!host || host->term != term)
         return;
+    /* If it is moving, the other e2term's word may only be behind this one. */
+    if (term->is_draining) {
+        lose_term(host, "has left its e2term, which is being drained");
+        node_drive(host);
+        return;
+    }
     enter_epoch(host, 0, "has disconnected");
     host->term = NULL;
     node_drive(host);

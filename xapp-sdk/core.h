@@ -73,6 +73,7 @@ struct lyric_xapp {
     bus *hub;
     connection daemons[MAX_CONNECTIONS];
     daemon_id daemon_count;
+    timer restating;
     bus_welcome limits;
 
     timers clock;
@@ -129,6 +130,7 @@ bool terms_any_ready(const lyric_xapp *app);
 void terms_send(lyric_xapp *app, const bus_message *message);
 void terms_on_listed(lyric_xapp *app, const bus_terms *listed);
 void terms_on_down(connection *term);
+void terms_on_node_moved(lyric_xapp *app, daemon_id from);
 
 /* ---- nodes.c ---- */
 

@@ -186,7 +186,10 @@ bool nodes_on_state(lyric_xapp *app, const bus_node *state)
         return false;
     char term[NAME_SIZE];
     if (state->connected) {
+        daemon_id earlier = node->term;
         node->term = term_named(app, TEXT_COPY(term, state->term));
+        if (node->epoch && node->term != earlier)
+            terms_on_node_moved(app, earlier);
         node->epoch = state->epoch;
     }
     node->connected = state->connected;

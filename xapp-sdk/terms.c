@@ -2,7 +2,7 @@
 #include "common/paths.h"
 #include "xapp-sdk/core.h"
 
-enum { REDIAL_MS = 200 };
+enum { REDIAL_MS = 200, RESTATE_MS = 1000 };
 
 daemon_id term_named(const lyric_xapp *app, const char *name)
 {
@@ -41,6 +41,20 @@ void terms_on_down(connection *term)
 {
     term->is_dialled = false;
     timer_start(&term->app->clock, &term->redial, REDIAL_MS, dial);
+}
+
+static void restate(timer *restating)
+{
+    lyric_xapp *app = CONTAINER_OF(restating, lyric_xapp, restating);
+    if (!app->closing)
+        subscriptions_restate(app);
+}
+
+/* If the old e2term's link ended after submgr's word that a subscription is back, submgr must say that again. */
+void terms_on_node_moved(lyric_xapp *app, daemon_id from)
+{
+    if (!app->daemons[from].ready && !timer_running(&app->restating))
+        timer_start(&app->clock, &app->restating, RESTATE_MS, restate);
 }
 
 /* NULL if all are in use. */

@@ -24,9 +24,11 @@ void bus_flush(bus *hub);
 typedef struct {
     const char *certificate, *key, *authority, *xapp_authority;
     bool allows_plain; /* TCP anywhere but on loopback */
+    /* Optional. A link that was made to or from that address has failed in TLS. */
+    void (*on_refused)(const char *address);
 } bus_credentials;
 
-/* At most once, before an address on the network is used. */
+/* Before an address on the network is used. The first certificate that can be loaded stays. */
 bool bus_trust(bus *hub, const bus_credentials *files, problem *why);
 
 /* An address is a socket's absolute path, or one from place_address. False if it needs credentials that are missing. */

@@ -173,8 +173,10 @@ static void after_attempt(completion *work)
         close_sockets(point);
 }
 
-void endpoint_link_ended(endpoint *origin)
+void endpoint_link_ended(endpoint *origin, const char *reason)
 {
+    if (origin->hub->on_refused && strcmp(reason, LINK_NOT_AUTHENTIC) == 0)
+        origin->hub->on_refused(origin->path);
     origin->link_count--;
     if (origin->once)
         endpoint_free(origin);

@@ -359,8 +359,9 @@ static void after_close(completion *work)
     endpoint *origin = link->origin;
     if (link->events->on_down)
         link->events->on_down(link, link->closing, link->user);
+    const char *reason = link->closing;
     link_free(link);
-    endpoint_link_ended(origin);
+    endpoint_link_ended(origin, reason);
 }
 
 bool link_start(bus *hub, nng_stream *stream, endpoint *origin, bool is_remote, const link_events *events, void *user)

@@ -25,6 +25,7 @@ struct bus {
     timers *clock;
     nng_tls_config *tls[TLS_USES];
     bool allows_plain;
+    void (*on_refused)(const char *address);
     int wake_fd;
     pthread_mutex_t lock;
     completion *ready; /* guarded */
@@ -44,7 +45,7 @@ bool link_start(bus *hub, nng_stream *stream, endpoint *origin, bool is_remote, 
 void link_flush(bus_link *link);
 void link_free(bus_link *link);
 
-void endpoint_link_ended(endpoint *origin);
+void endpoint_link_ended(endpoint *origin, const char *reason);
 void endpoint_free(endpoint *point);
 
 /* nng 1.5 starts its threads when a socket or a stream is first made, and anything made earlier would crash it. */

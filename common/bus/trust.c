@@ -9,7 +9,7 @@
 
 #include "common/bus/private.h"
 
-#define DAEMONS_NAME "lyric"
+#define THREE_FILES "bus.certificate, bus.key and bus.ca (for an xApp, LYRIC_BUS_CERTIFICATE and so on)"
 
 enum { LARGEST_FILE = MIB };
 
@@ -49,10 +49,11 @@ static bool configure(nng_tls_config **config, nng_tls_mode mode, const bus_cred
 bool bus_trust(bus *hub, const bus_credentials *files, problem *why)
 {
     hub->allows_plain = files->allows_plain;
-    if (!files->certificate && !files->key && !files->authority)
+    hub->on_refused = files->on_refused;
+    if (hub->tls[TLS_DIALLING] || (!files->certificate && !files->key && !files->authority))
         return true;
     if (!files->certificate || !files->key || !files->authority)
-        return fail(why, "TLS needs all of bus.certificate, bus.key and bus.ca");
+        return fail(why, "TLS needs all of " THREE_FILES);
     asn_buffer texts[3] = {0};
     bool done = (bus_start_nng() || fail(why, "cannot start nng")) && append_file(&texts[0], files->certificate, why) &&
                 append_file(&texts[1], files->key, why) && append_file(&texts[2], files->authority, why) &&
@@ -64,6 +65,8 @@ bool bus_trust(bus *hub, const bus_credentials *files, problem *why)
         explicit_bzero(texts[1].data, texts[1].size);
     for (size_t i = 0; i < COUNT_OF(texts); i++)
         asn_buffer_free(&texts[i]);
+    if (!done)
+        trust_free(hub);
     return done;
 }
 
@@ -72,6 +75,7 @@ void trust_free(bus *hub)
     for (size_t i = 0; i < COUNT_OF(hub->tls); i++)
         if (hub->tls[i])
             nng_tls_config_free(hub->tls[i]);
+    memset(hub->tls, 0, sizeof hub->tls);
 }
 
 bool bus_may_use(const bus *hub, const char *address, problem *why)
@@ -84,5 +88,5 @@ bool bus_may_use(const bus *hub, const char *address, problem *why)
     if (where.is_plain)
         return hub->allows_plain || place_is_loopback(&where) ||
                fail(why, "%s is neither encrypted nor on loopback; use tls://, or set bus.allow_plain=yes", address);
-    return hub->tls[TLS_DIALLING] || fail(why, "%s needs bus.certificate, bus.key and bus.ca", address);
+    return hub->tls[TLS_DIALLING] || fail(why, "%s needs " THREE_FILES, address);
 }
