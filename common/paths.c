@@ -69,7 +69,10 @@ const char *path_of_settings(const char *given, const char *dir, char usual[PATH
 
 const char *path_start_advice(const char *dir)
 {
-    if (path_is_service(dir))
+    if (path_is_service(dir) && access(dir, R_OK) != 0)
+        return "or you may not ask it: only root may start and operate the system's RIC, so use sudo";
+    /* A container has the same files, and no systemd. */
+    if (path_is_service(dir) && access("/run/systemd/system", F_OK) == 0)
         return "start the RIC with `systemctl start lyric.target`";
     if (access(SERVICE_DIR "/", X_OK) != 0 && errno == EACCES)
         return "start the RIC with `lyric up`; the system's RIC is only for root and its access.group";

@@ -32,15 +32,18 @@ _lyric_nodes() {
 }
 
 _lyric() {
-    local program=${1/#\~/$HOME} typed=$2 before=$3 command='' help='' i words=0 ric=()
-    local lyric=${program%lyric*}lyric
+    local program=${1/#\~/$HOME} typed=$2 before=$3 line=${COMP_LINE:0:COMP_POINT}
+    local lyric=${program%lyric*}lyric command='' help='' i earlier operands=0 ric=()
     COMPREPLY=()
-    for ((i = 1; i < COMP_CWORD; i++)); do
-        case ${COMP_WORDS[i]} in
-        --dir) ric=(--dir "${COMP_WORDS[i + 1]/#\~/$HOME}") ;&
-        --config | --set | =) ((++i)) ;;
+    # Not COMP_WORDS, which is also split at each equals sign and colon.
+    read -ra earlier <<<"${line% *}"
+    for ((i = 1; i < ${#earlier[@]}; i++)); do
+        case ${earlier[i]} in
+        --dir=*) ric=("${earlier[i]}") ;;
+        --dir) ric=(--dir "${earlier[i + 1]/#\~/$HOME}") ;&
+        --config | --set) ((++i)) ;;
         -*) ;;
-        *) ((words++)) || command=${COMP_WORDS[i]} ;;
+        *) ((operands++)) || command=${earlier[i]} ;;
         esac
     done
     if [[ $program != "$lyric" || -z $command ]]; then
@@ -49,8 +52,6 @@ _lyric() {
         help=$("$lyric" "$command" --help)
     fi
 
-    # Bash makes a word of each equals sign.
-    local line=${COMP_LINE:0:COMP_POINT}
     if [[ $line =~ --set[\ =]+([a-z0-9_.]+)=[^\ ]*$ ]]; then
         _lyric_offer "$typed" < <(_lyric_choices "$lyric" "${BASH_REMATCH[1]}")
     elif [[ $line =~ --set[\ =]+[^\ ]*$ ]]; then
@@ -64,9 +65,9 @@ _lyric() {
         _lyric_offer "$typed" < <(_lyric_options <<<"$help" | sort -u)
     elif [[ $program == "$lyric" && -z $command ]]; then
         _lyric_offer "$typed" < <(_lyric_commands "$lyric")
-    elif [[ $words == 1 && ${help%%$'\n'*} == *NODE* ]]; then
+    elif [[ $operands == 1 && ${help%%$'\n'*} == *NODE* ]]; then
         _lyric_offer "$typed" < <(_lyric_nodes "$lyric" "${ric[@]}")
-    elif [[ $words == 1 ]]; then
+    elif [[ $operands == 1 ]]; then
         _lyric_offer "$typed" < <(_lyric_verbs <<<"$help")
     fi
 }

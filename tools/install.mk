@@ -41,6 +41,9 @@ install uninstall: export INTO = $(DESTDIR)$(PREFIX)
 manuals: $(MANUALS)
 service-files: $(UNITS) $(BUILD)/etc/lyric.ini
 
+# Or tests that run side by side would each write them.
+test-programs: $(if $(SANITIZE),,manuals service-files)
+
 check-prefix:
 	@case "$$GIVEN_PREFIX" in '' | [!/]* | *[][[:space:],:\#\&\|\\\'\"\`\$$\;\*\?\(\)\<\>]*) \
 		echo "PREFIX cannot be '$$GIVEN_PREFIX': pkg-config needs an absolute path with no spaces, commas," \
