@@ -1,17 +1,19 @@
 """`make install`, and what a user builds against it outside the checkout."""
 
+import os
 import re
 import shutil
 from pathlib import Path
 
 import pytest
-from support.environment import BUILD, ROOT
+from support.environment import BUILD, ROOT, TRANSPORT
 from support.installation import make, plain_round_only, run
 from support.node import function, gnb
 from support.ric import DAEMONS
 
 pytestmark = plain_round_only
 
+NOBODY = 65534
 STRICT = ("-Wall", "-Wextra", "-Werror", "-pedantic-errors")
 OPENS_AN_XAPP = """
 #include <lyric/xapp.h>
@@ -52,6 +54,9 @@ def test_a_staged_installation_names_only_its_prefix_and_uninstalls_only_its_own
         make("install", *where)
     assert {path.name for path in (prefix / "bin").iterdir()} == {
         "lyric", "lyric-e2sim", *(f"lyric-{name}" for name in DAEMONS)}
+    programs = {path.name for path in (prefix / "bin").iterdir()}
+    assert {page.stem for page in prefix.glob("share/man/man?/*")} == programs | {"lyric.ini"}
+    assert {path.name for path in prefix.glob("share/bash-completion/completions/*") if path.is_file()} == programs
     assert files(prefix / "include") == files(ROOT / "xapp-sdk/include")
     release = run(prefix / "bin/lyric", "--version").split()[-1]
     assert (prefix / "lib/liblyric-xapp.so").resolve() == prefix / f"lib/liblyric-xapp.so.{release}"
@@ -106,6 +111,21 @@ def test_the_demo_needs_nothing_of_the_checkout(prefix, idle_ric):
     mapped = {Path(name) for pid in family for name in re.findall(r" (/.*)", Path(f"/proc/{pid}/maps").read_text())}
     assert {prefix / "libexec/lyric/kpm_monitor", (prefix / "lib/liblyric-xapp.so").resolve()} < mapped
     assert [path for path in mapped if path.is_relative_to(ROOT) or path.is_relative_to(BUILD)] == []
+
+
+@pytest.mark.kernel
+def test_the_demo_needs_no_root(idle_ric):
+    ric, user = idle_ric, {}
+    for folder in "bin", "lib", "libexec":
+        shutil.copytree(BUILD / folder, ric.scratch / folder, symlinks=True)
+    if os.geteuid() == 0:
+        user = {"user": NOBODY, "group": NOBODY, "extra_groups": []}
+        for path in (ric.scratch, *ric.scratch.rglob("*")):
+            os.chown(path, NOBODY, NOBODY, follow_symlinks=False)
+    demo = ric.spawn("demo", ric.scratch / "bin/lyric", "demo", cwd=ric.scratch, **user)
+    demo.wait_log(r"DRB\.UEThpDl")
+    assert f"{TRANSPORT} transport" in demo.log
+    assert re.search(r"^CapEff:\s0+$", Path(f"/proc/{demo.pid}/status").read_text(), re.MULTILINE)
 
 
 def test_the_examples_build_from_a_copy(prefix, tmp_path, ric):
