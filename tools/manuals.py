@@ -54,7 +54,8 @@ def settings_file(lyric: Path) -> Iterator[str]:
 
 def roff(text: str) -> str:
     """So that it shows, and can be pasted, as it was printed."""
-    text = text.translate(str.maketrans({"\\": r"\e", "-": r"\-", "'": r"\(aq", "^": r"\(ha", "~": r"\(ti"}))
+    escapes = {"\\": r"\e", "-": r"\-", "'": r"\(aq", "^": r"\(ha", "~": r"\(ti"}
+    text = "".join(escapes.get(character, character) for character in text)
     return r"\&" + re.sub(r"`(.*?)`", r"\\fB\1\\fR", text)
 
 
