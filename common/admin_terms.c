@@ -16,7 +16,7 @@ typedef struct {
     inquiry *whole;
     term_answer answer; /* its status is 0 while it is awaited, and ADMIN_ITEM while it streams */
     admin_call *call;
-    bool is_listed, is_told_silent;
+    bool is_listed, has_streamed, is_told_silent;
 } part;
 
 struct inquiry {
@@ -113,7 +113,7 @@ static void open_stream(inquiry *whole)
 static void name_the_silent(inquiry *whole)
 {
     EACH_PART (each, whole) {
-        if (!each->is_listed || each->call || each->is_told_silent)
+        if (!(each->is_listed || each->has_streamed) || each->call || each->is_told_silent)
             continue;
         each->is_told_silent = true;
         json_t *item = must(json_pack("{ss}", "silent", each->answer.name));
@@ -146,6 +146,7 @@ static void on_part_item(json_t *item, void *user)
     inquiry *whole = from->whole;
     if (!item) {
         from->answer.status = ADMIN_ITEM;
+        from->has_streamed = true;
         from->is_told_silent = false;
         review(whole);
     } else if (whole->is_open) {

@@ -16,6 +16,7 @@ from support.xapp import XApp, action
 
 MONITOR_TOKEN, STEERING_TOKEN = "monitor-0123456789abcdef", "steering-0123456789abcdef"
 STRANGER, FRIEND, XAPP_GROUP = 64001, 64002, 64003
+TERM_HELLO = {"name": "e2term", "isLocal": True, "place": "", "e2Address": "", "e2Port": 0, "isDraining": False}
 
 RULES = f"""
 [xapp monitor]
@@ -135,7 +136,7 @@ def test_an_xapp_socket_takes_nothing_that_daemons_or_operators_send(ric, node, 
     subscription, request = xapp.subscribed(node)
     route = {"node": node.name, "epoch": 1, "requestID": request["RICrequestID"]["ricRequestorID"], "function": KPM,
              "members": [], "subscription": 0}
-    posing = [("termHello", {"name": "e2term"}), ("route", route), ("evict", bytes(16)),
+    posing = [("termHello", TERM_HELLO), ("route", route), ("evict", bytes(16)),
               ("nodeDown", {"name": node.name, "epoch": 1, "reason": ""}),
               ("command", {"verb": "unsubscribe", "target": "1", "arguments": b""})]
     for daemon in "e2term", "e2mgr", "submgr", "db":
@@ -144,7 +145,7 @@ def test_an_xapp_socket_takes_nothing_that_daemons_or_operators_send(ric, node, 
                 link.send(kind, value)
                 link.hello()
                 link.send(kind, value)
-                assert set(link.kinds_until_closed()) <= {"node", "synced"}
+                assert set(link.kinds_until_closed()) <= {"terms", "node", "synced"}
 
     with Link(ric, "submgr") as link:
         link.hello(xapp.name)

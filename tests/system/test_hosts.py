@@ -97,6 +97,7 @@ def test_only_the_right_certificate_opens_a_port_and_rules_need_a_token(core, ke
     rules.write_text(f"[xapp monitor]\ntoken = {TOKEN}\nsubscribe = *\n")
     core.lyric("reload")
     app.wait_connected(False)
+    app.close()
     refused = remote_xapp(core, keys)
     assert refused.opened.status == "refused" and "LYRIC_TOKEN" in refused.opened.error
     refused.process.wait()
@@ -270,7 +271,10 @@ def test_a_node_keeps_its_handles_at_another_e2term_and_the_old_one_cannot_speak
     assert subscription.indication().message == "600D"
     assert core.wait_node(new).term == "second"
 
+    trace = core.spawn("trace", "bin/lyric", "trace")
+    trace.wait_log("following")
     second.kill("e2term")
+    trace.wait_log("second is away")
     subscription.event("interrupted")
     app.wait_node(new, connected=False)
     app.round_trip(witness)
@@ -281,6 +285,11 @@ def test_a_node_keeps_its_handles_at_another_e2term_and_the_old_one_cannot_speak
     assert subscription.indication().message == "0B"
     app.round_trip(back)
     assert {name: term["nodes"] for name, term in terms(core).items()} == {"first": 2}
+
+    # A stream finds an e2term that returns.
+    second.start("e2term")
+    late = second.node(gnb(3))
+    wait_for(lambda: core.settle(late) or late.name in trace.log, "the trace to show the second e2term again")
 
 
 def test_a_drain_moves_the_nodes_that_can_move_with_their_subscriptions(core, keys, make_edge):
