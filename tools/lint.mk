@@ -3,7 +3,7 @@
 sources = $(patsubst ./%,%,$(shell find . \( -name .git -o -path ./build -o -path ./$(BUILD) \) -prune -o \
 	-type f \( $(1) \) -print | sort))
 C_FILES := $(call sources,-name '*.[ch]')
-PYTHON_FILES := $(call sources,-name '*.py')
+PYTHON_FILES := $(call sources,-name '*.py') tools/record-release
 SHELL_FILES = $(shell grep -lE '^\#!/bin/(ba)?sh' $(call sources,-perm -u+x))
 
 TIDY_TARGETS := $(addprefix tidy/,$(filter %.c,$(C_FILES)))
