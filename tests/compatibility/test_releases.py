@@ -4,6 +4,7 @@ import contextlib
 
 import pytest
 from support import bus
+from support.installation import SANITIZED, plain_round_only
 
 from . import abi, dialogue, stored, surface
 from .releases import RELEASES, assert_none, losses, read
@@ -27,10 +28,12 @@ def test_its_databases_open_whole_and_their_subscriptions_reach_the_node(release
     assert_none(losses(recorded["requests"], stored.requests_to(idle_ric, recorded["node"], recorded["message_count"])))
 
 
+@plain_round_only
 def test_its_functions_types_and_constants_remain(release):
     assert_none(losses(read(release, "abi")["names"], abi.present()["names"]))
 
 
+@plain_round_only
 def test_its_structs_keep_their_layout(release):
     recorded, now = read(release, "abi"), abi.present()
     if recorded["architecture"] != now["architecture"]:
@@ -65,6 +68,7 @@ def test_its_settings_remain_and_take_its_defaults(release, idle_ric):
     idle_ric.start("db")
 
 
+@pytest.mark.skipif(SANITIZED, reason="the plain round reads the same help, and starts each command far sooner")
 def test_its_commands_and_flags_remain(release):
     assert_none(losses(read(release, "commands"), surface.commands()))
 
