@@ -14,7 +14,8 @@ MAX_HELD = 1024
 OVERLOAD = {"misc": "control-processing-overload"}
 
 
-@pytest.mark.settings({"xapp.lease_ms": 300000, "e2.max_retransmits": 100})
+# Only its timer ends a request that submgr had stored, and died before sending.
+@pytest.mark.settings({"timers.create_ms": 3000, "xapp.lease_ms": 300000, "e2.max_retransmits": 100})
 def test_nothing_is_lost_or_doubled_while_daemons_are_killed_and_stopped_under_load(idle_ric):
     crashes = Crashes(idle_ric, seed=1)
     crashes.run(duration_s=0)
