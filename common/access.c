@@ -112,7 +112,7 @@ void grant_name(const grant *held, asn_text given, char name[NAME_SIZE])
 {
     size_t used = 0;
     if (held->rule && !text_is(given, held->rule->name))
-        used = strlen(strcat(strcpy(name, held->rule->name), "."));
+        used = (size_t)snprintf(name, NAME_SIZE, "%.32s.", held->rule->name);
     text_printable(given, name + used, NAME_SIZE - used);
 }
 

@@ -79,7 +79,8 @@ json_t *routes_view(const node *known)
 void indication_route(node *known, const e2ap_ric_indication *indication)
 {
     route *path = find(known, request_id_number(&indication->ric_request_id));
-    json_int_t size = (json_int_t)(indication->ric_indication_header.size + indication->ric_indication_message.size);
+    json_int_t size =
+        (json_int_t)indication->ric_indication_header.size + (json_int_t)indication->ric_indication_message.size;
     bool is_unrouted = !path || path->function != indication->ran_function_id;
     known->counts.indications++;
     known->counts.indication_bytes += size;
