@@ -67,8 +67,10 @@ bool welcome_xapp(bus_link *link, const bus_hello *hello, size_t others, const s
     return link_send(link, &(bus_message){.choice = BUS_MESSAGE_WELCOME, .welcome = welcome});
 }
 
-void welcome_renew(bus_link *link, grant *rights)
+bool welcome_renew(bus_link *link, grant *rights)
 {
-    if (!grant_renew(rights) && link)
+    bool is_same = grant_renew(rights);
+    if (!is_same && link)
         link_close(link, "its section of access.file has changed");
+    return is_same;
 }

@@ -28,5 +28,5 @@ typedef struct {
 /* Answers a Hello with Welcome, or with Goodbye and the reason. `others` counts the daemon's xApps besides this one. */
 bool welcome_xapp(bus_link *link, const bus_hello *hello, size_t others, const settings *config, newcomer *welcomed);
 
-/* After the rules were read again. If the xApp's have changed, it must say Hello anew. `link` may be NULL. */
-void welcome_renew(bus_link *link, grant *rights);
+/* After the rules were read again. False if the xApp's have changed, and it must say Hello anew. `link` may be NULL. */
+bool welcome_renew(bus_link *link, grant *rights);

@@ -83,7 +83,8 @@ static void reload(admin_request *asked, void *user)
 {
     if (admin_reload_access(asked))
         EACH_HASHED (xapp, ((e2term *)user)->channels)
-            welcome_renew(xapp->link, &xapp->rights);
+            if (!welcome_renew(xapp->link, &xapp->rights))
+                claims_limit(xapp, 0);
 }
 
 static json_int_t sum(const uint64_t *counts, size_t count)

@@ -152,12 +152,23 @@ static void show_metrics(admin_request *request, void *user)
     metrics_answer(request, families);
 }
 
+/* It does not wait for the xApp to come back under its new rule, since it need not. */
+static void renew_rights(xapp *app)
+{
+    grant before = app->rights;
+    problem why;
+    if (welcome_renew(app->link, &app->rights) || (!before.rule && !before.is_unlimited))
+        return;
+    grant_issue(&app->rights, before.user, (asn_octets){(const uint8_t *)before.token, strlen(before.token)}, &why);
+    wants_confine(app);
+}
+
 static void reload(admin_request *request, void *user)
 {
     if (admin_reload_access(request))
         EACH_HASHED (app, ((submgr *)user)->xapps)
             if (!app->is_operator)
-                welcome_renew(app->link, &app->rights);
+                renew_rights(app);
 }
 
 const admin_verb submgr_verbs[] = {

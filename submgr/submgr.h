@@ -221,6 +221,8 @@ void want_restate(want *wish);
 want *want_to_change(xapp *app, int64_t handle, asker *waiting);
 void want_charge(want *wish, size_t spec_size);
 bus_outcome want_check_spec(problem *wording, xapp *app, const bus_spec *spec);
+/* Removes those that its rights do not cover. It learns why when it states them on its next link. */
+void wants_confine(xapp *app);
 
 /* ---- subscription.c ---- */
 

@@ -149,10 +149,23 @@ static right right_for(const bus_spec *spec)
     return MAY_SUBSCRIBE;
 }
 
-static bool is_covered(const xapp *app, const bus_spec *spec)
+static bool is_covered(const grant *rights, const want *wish)
 {
-    return grant_covers(&app->rights, MAY_SUBSCRIBE, spec->node, spec->function) &&
-           grant_covers(&app->rights, right_for(spec), spec->node, spec->function);
+    const bus_spec *spec = &wish->subscription->spec;
+    return grant_covers(rights, MAY_SUBSCRIBE, spec->node, spec->function) &&
+           grant_covers(rights, right_for(spec), spec->node, spec->function);
+}
+
+void wants_confine(xapp *app)
+{
+    const grant *rights = &app->rights;
+    if (rights->is_unlimited)
+        return;
+    /* An open modification was checked under the earlier rights. */
+    EACH_HASHED (wish, app->wants)
+        if (!is_covered(rights, wish) ||
+            (wish->stand_in ? !is_covered(rights, wish->stand_in) : wish->modifier.request))
+            want_remove(wish, NULL);
 }
 
 bus_outcome want_check_spec(problem *wording, xapp *app, const bus_spec *spec)
@@ -239,8 +252,7 @@ void want_on_stated(xapp *app, const bus_want *stated)
         want_remove(wish->stand_in, NULL);
     }
     if (is_news && wish &&
-        (wish->modifier.request || !asn_equal(&bus_spec_type, &wish->subscription->spec, &stated->spec) ||
-         !is_covered(app, &stated->spec))) {
+        (wish->modifier.request || !asn_equal(&bus_spec_type, &wish->subscription->spec, &stated->spec))) {
         want_remove(wish, NULL);
         wish = NULL;
     }

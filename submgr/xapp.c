@@ -130,8 +130,9 @@ static void greet(submgr *manager, bus_link *link, const bus_hello *hello)
     }
     ANNOUNCE(LOG_INFO, "xapp.connected", app->name, "xApp is connected");
     drop_link(app, "replaced by a newer link");
-    app->link = link;
     app->rights = welcomed.rights;
+    wants_confine(app);
+    app->link = link;
     app->since_us = unix_microseconds();
     link_set_owner(link, app);
     timer_stop(manager->clock, &app->lease);
