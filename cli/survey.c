@@ -39,10 +39,9 @@ static json_t *survey_one(const invocation *call, const char *dir, const char *d
     json_t *health = NULL;
     int64_t pid = 0;
     char process = process_state(dir, daemon, &pid);
-    /* The API takes no commands, so its process is all that can be seen from here. */
-    bool is_up = strcmp(daemon, "api") == 0
-                     ? process && process != 'T'
-                     : ask_quietly(call, &(admin_question){.daemon = daemon, .verb = "health"}, &health) == 0;
+    /* One that is stopped is not worth waiting for. */
+    bool is_up =
+        process != 'T' && ask_quietly(call, &(admin_question){.daemon = daemon, .verb = "health"}, &health) == 0;
     const char *state = process ? "silent" : "down";
     json_t *view = must(json_pack("{ss ss so*}", "name", daemon, "state", is_up ? "up" : state, "pid",
                                   process ? json_integer(pid) : NULL));

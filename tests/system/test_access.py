@@ -185,6 +185,50 @@ def test_reload_takes_rights_away_and_keeps_nodes_and_other_xapps(idle_ric):
     assert MONITOR_TOKEN not in (ric.dir / "refusals.log").read_text()
 
 
+@pytest.mark.settings({"xapp.lease_ms": 3600000})
+@pytest.mark.parametrize("line", [f"control = gnb_001_001_000001:{RC}", STEERING_TOKEN], ids=["right", "token"])
+def test_reload_takes_rights_away_from_an_xapp_that_does_not_help(idle_ric, line):
+    ric = start_with(idle_ric, RULES)
+    steering = holder_of(ric, STEERING_TOKEN, "steering")
+    node = ric.node()
+    _, request = steering.subscribed(node, function_id=RC, actions=[action(type="policy")])
+    steering.control(node, resource="cell", hold_ms=600000, no_ack=True).succeeds()
+    node.expect("RICcontrolRequest")
+    ric.lyric("reload")
+    assert len(ric.listed("/v1/claims")) == len(ric.subscriptions()) == 1
+
+    steering.process.pause()
+    write_rules(ric, RULES.replace(line, line + "0"))
+    ric.lyric("reload")
+    assert ric.listed("/v1/claims") == []
+    node.confirm_delete(request)
+
+
+@pytest.mark.settings({"xapp.lease_ms": 3600000})
+def test_reload_takes_rights_away_while_submgr_is_down(idle_ric):
+    def hello(link):
+        link.send("hello", {"session": b"s" * 16, "name": "monitor", "token": MONITOR_TOKEN.encode()})
+        assert link.receive()[0] == "welcome"
+
+    ric = start_with(idle_ric, RULES)
+    node = ric.node()
+    report = {"ricActionID": 1, "ricActionType": "report"}
+    details = {"ricEventTriggerDefinition": b"1", "ricAction-ToBeSetup-List": [report]}
+    with Link(ric, "submgr") as link:
+        hello(link)
+        link.send("want", {"handle": 1, "spec": {"node": node.name, "function": KPM, "details": details},
+                           "established": False, "suspended": b""})
+        request = node.admit()
+        assert link.receive()[0] == "wantState"
+        ric.kill("submgr")
+    write_rules(ric, RULES.replace(f"gnb_001_001_000001:{KPM}, ", ""))
+    ric.start("submgr")
+    # Unlike the SDK, it never says what it still wants.
+    with Link(ric, "submgr") as link:
+        hello(link)
+        node.confirm_delete(request)
+
+
 def test_other_users_reach_only_the_xapp_sockets_and_only_as_the_rules_allow(idle_ric):
     if os.geteuid() != 0:
         (pytest.fail if os.environ.get("CI") else pytest.skip)("needs root, to run programs as other users")
@@ -222,7 +266,7 @@ def test_other_users_reach_only_the_xapp_sockets_and_only_as_the_rules_allow(idl
     assert "friend.app may not" in refusal_of(friend.control(node))
 
     files = [path for path in ric.dir.rglob("*") if not path.is_dir() and path.name != "lyric.ini"]
-    assert sum(stat.S_ISSOCK(path.stat().st_mode) for path in files) == 10
+    assert sum(stat.S_ISSOCK(path.stat().st_mode) for path in files) == 11
     probe = subprocess.run(["sh", "-c", 'for f; do if [ -r "$f" ] || [ -w "$f" ]; then echo "$f"; fi; done', "-",
                             ric.dir, ric.dir / "run", *files], user=FRIEND, group=XAPP_GROUP, extra_groups=[],
                            capture_output=True, text=True)

@@ -32,8 +32,10 @@ def test_status(idle_ric):
         (name, "up", ric.daemons[name].pid) for name in DAEMONS]
     assert status["totals"] == {"nodes_connected": 1, "nodes": 1, "subscriptions": 1, "subscriptions_failing": 0,
                                 "xapps": 1, "claims": 0, "received": 3, "sent": 2, "indications": 1, "dropped": 0}
+    assert len({daemon["release"] for daemon in status["daemons"]}) == 1
     ric.kill("submgr")
-    ric.daemons["api"].pause()
+    # It runs, and no question reaches it.
+    (ric.dir / "run/api.admin.sock").unlink()
     lines = lines_of(ric, "status", status=1)
     assert {"submgr down - - -", f"api silent {ric.daemons['api'].pid} - -", "Nodes connected 1"} <= set(lines)
     assert not any(line.startswith("Subscriptions") for line in lines)
