@@ -232,8 +232,7 @@ const command trace_command = {
     .name = "trace",
     .summary = "Print E2AP messages as they pass, or write them to a capture, until Ctrl-C",
     .usage = "[NODE] [--decode] [--json] [--pcap FILE] [--count N]",
-    .options = "  NODE               names or shell patterns, with commas between (default: all). An E2 Setup Request\n"
-               "                     comes before its sender has a name, so it shows only without NODE\n"
+    .options = "  NODE               names or shell patterns, with commas between (default: all)\n"
                "  --decode           each message in full, as `lyric decode` prints it\n"
                "  --json             one object per line, with the bytes; with --decode, also the value\n"
                "  --pcap FILE        a capture for Wireshark in place of text; - is standard output\n"

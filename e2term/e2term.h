@@ -60,6 +60,7 @@ struct peer {
     uint32_t ppid; /* of its latest message */
     peer_version version;
     char address[ADDRESS_TEXT_SIZE];
+    char alleged[NAME_SIZE]; /* the name that it gives before it has a node; noted only during a trace */
     e2ap_tnl_usage usage;
     bool leaving;   /* the node is about to close it */
     uint8_t *bound; /* a bit for each of submgr's RIC Request IDs; NULL if none is bound here */
@@ -337,7 +338,7 @@ provider *provider_for(const node *known, asn_octets header);
 /* ---- observers.c, metrics.c and commands.c ---- */
 
 /* Only if there are tracers, or taps. */
-void trace_message(const peer *remote, bool is_inbound, const transport_message *message);
+void trace_message(peer *remote, bool is_inbound, const transport_message *message);
 void tap_indication(const node *known, int64_t subscription, int64_t function, const bus_indication *indication);
 
 void trace_command(admin_request *asked, void *user);

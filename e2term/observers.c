@@ -1,13 +1,30 @@
 /* Operators who watch: a trace of E2AP messages, or a subscription's indications. With none, each costs one test. */
+#include "common/node_id.h"
 #include "common/view.h"
 #include "e2term/e2term.h"
 
-void trace_message(const peer *remote, bool is_inbound, const transport_message *message)
+static void note_alleged_name(peer *remote, asn_octets bytes)
+{
+    peer_version version = remote->version;
+    e2ap_pdu pdu;
+    asn_error error;
+    node_identity identity;
+    const e2ap_global_e2_node_id *id = version_decode(&version, &bytes, &remote->term->arena, &pdu, &error)
+                                           ? e2ap_find_ie(&pdu, E2AP_IE_GLOBAL_E2_NODE_ID)
+                                           : NULL;
+    if (id && node_identify(id, &identity))
+        node_name(&identity, remote->alleged);
+    asn_arena_reset(&remote->term->arena);
+}
+
+void trace_message(peer *remote, bool is_inbound, const transport_message *message)
 {
     char local[ADDRESS_TEXT_SIZE];
+    if (is_inbound && !remote->node)
+        note_alleged_name(remote, (asn_octets){message->data, message->size});
+    const char *name = remote->node ? remote->node->name : remote->alleged;
     EACH_LISTED (tracer, remote->term->tracers) {
-        if ((*tracer->subject && !(remote->node && text_matches(tracer->subject, remote->node->name))) ||
-            !admin_stream_has_room(tracer))
+        if ((*tracer->subject && !(*name && text_matches(tracer->subject, name))) || !admin_stream_has_room(tracer))
             continue;
         admin_stream_send(
             tracer, json_pack("{sI ss? ss ss ss si sI sb so}", "time_us", (json_int_t)unix_microseconds(), "node",

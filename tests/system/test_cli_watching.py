@@ -110,6 +110,18 @@ def test_trace_as_lines_and_decoded(ric, node, xapp):
     assert "does not decode: " in shown[3][1] and "cause=transfer-syntax-error" in shown[4][1]
 
 
+@pytest.mark.settings({"e2.refuse": gnb(3).name})
+def test_the_trace_of_a_node_has_its_setup_and_no_other(ric):
+    trace = following(ric, "trace", f"{gnb(2).name},{gnb(3).name}", "--json", "--count", 4)
+    ric.node(gnb(1))
+    ric.connect(gnb(4)).send_bytes(b"\x00\x01\x00\x7f")
+    admitted, refused = ric.node(gnb(2)), ric.connect(gnb(3))
+    refused.request_setup()
+    first, second = (f"127.0.0.1:{node.link.local_port}" for node in (admitted, refused))
+    assert [(each["message"], each["peer"]) for each in objects_of(trace)] == [
+        ("E2setupRequest", first), ("E2setupResponse", first), ("E2setupRequest", second), ("E2setupFailure", second)]
+
+
 @pytest.mark.parametrize("address, version", [("127.0.0.1", "ip"), ("::1", "ipv6")])
 def test_tshark_opens_a_capture(make_ric, tmp_path, address, version):
     ric = make_ric({"e2.address": address})
