@@ -166,7 +166,9 @@ void stream_fail(stream *events, unsigned status, json_t *members)
         release_stream(events);
     } else if (!events->is_ending) {
         tell_dropped(events);
-        append_event(events, "end", json_pack("{sO}", "detail", json_object_get(members, "detail")));
+        append_event(events, "end",
+                     json_pack("{sO sO*}", "detail", json_object_get(members, "detail"), "daemon",
+                               json_object_get(members, "daemon")));
         events->is_ending = true;
     }
 }

@@ -110,8 +110,8 @@ async function readEvents(response, onEvent) {
 }
 
 // Keeps a stream open while the tab is in sight: a browser has only six connections to a server for all its tabs.
-// Returns a function that opens it anew.
-export function follow(pathOf, view, onEvent) {
+// Returns a function that opens it anew. `onFailure` is told before each new attempt, and may take the path away.
+export function follow(pathOf, view, onEvent, onFailure) {
   let timer, current;
   async function open(pause) {
     clearTimeout(timer);
@@ -125,7 +125,7 @@ export function follow(pathOf, view, onEvent) {
       view.complain(null);
       await readEvents(response, (name, data) => {
         if (signal.aborted) return;
-        if (name === "end") throw new Problem(data.detail, response.status);
+        if (name === "end") throw new Problem(data.detail, response.status, data);
         pause = FIRST_PAUSE_MS;
         onEvent(name, data);
       });
@@ -134,7 +134,8 @@ export function follow(pathOf, view, onEvent) {
     }
     if (signal.aborted) return;
     view.complain(problem);
-    // A node that has refused is spared. An API that is down is not, so that the page is soon back.
+    onFailure?.(problem);
+    // An API that refuses is spared. One that is down is not, so that the page is soon back.
     timer = setTimeout(open, pause, problem.status ? Math.min(2 * pause, LONGEST_PAUSE_MS) : FIRST_PAUSE_MS);
   }
   const reopen = () => open(FIRST_PAUSE_MS);

@@ -2,7 +2,7 @@
 
 import { follow } from "./api.js";
 import { chart, MAX_LINES, WINDOW_MS } from "./chart.js";
-import { empty, find, html, section, show } from "./dom.js";
+import { button, empty, find, html, section, show } from "./dom.js";
 
 const PERIOD_MS = 1000;
 const MAX_POINTS = 2 * WINDOW_MS / PERIOD_MS;
@@ -32,18 +32,21 @@ let node = null;
 let path = null;
 let leftOut = 0;
 let hasReport = false;
+let hasFailed = false;
 let settling, frame;
 
 function hint() {
   if (!node) return "Choose a node to chart its measurements.";
   if (metric.disabled) return `${node.name} offers no KPM metric to chart.`;
   if (!path) return "Choose a metric. The RIC subscribes to it for as long as you watch.";
+  if (hasFailed) return "The subscription has failed.";
   return hasReport ? "The node reports no value for this metric." : "Waiting for the node's first report…";
 }
 
 function draw() {
   const unit = UNITS.find(([pattern]) => pattern.test(metric.value))?.[1];
   view.show(lines.size ? chart([...lines.values()], metric.value, unit, view.content.clientWidth) : empty(hint()),
+    hasFailed && button("Try again", restart),
     leftOut > 0 && html("p", { class: "note" }, `${leftOut} more are left out: the chart has ${MAX_LINES} lines.`));
 }
 
@@ -78,11 +81,31 @@ function onReport(report) {
   frame = requestAnimationFrame(draw);
 }
 
-const reopen = follow(() => path, view, (event, data) => {
+// Only the RIC's own troubles are waited out. Each new subscription could crash the node again, with no back-off.
+function onFailure({ status, body }) {
+  if (settling || !status || body.daemon || [429, 503].includes(status)) return;
+  hasFailed = true;
+  draw();
+}
+
+const reopen = follow(() => hasFailed ? null : path, view, (event, data) => {
   if (settling) return;
   if (event === "report") onReport(data);
   else if (event === "notice") view.complain(data.type === "restored" ? null : new Error(data.text));
-});
+}, onFailure);
+
+function restart() {
+  lines.clear();
+  leftOut = 0;
+  hasReport = hasFailed = false;
+  view.complain(null);
+  clearTimeout(settling);
+  settling = setTimeout(() => {
+    settling = null;
+    reopen();
+  }, path ? SETTLE_MS : 0);
+  draw();
+}
 
 function offer(select, options) {
   show(select, options.map(([value, label]) => html("option", { value, "data-key": value }, label)));
@@ -101,15 +124,7 @@ function update() {
   const wanted = metric.value ? `nodes/${encodeURIComponent(node.name)}/kpm?${query}` : null;
   if (wanted !== path) {
     path = wanted;
-    lines.clear();
-    leftOut = 0;
-    hasReport = false;
-    view.complain(null);
-    clearTimeout(settling);
-    settling = setTimeout(() => {
-      settling = null;
-      reopen();
-    }, path ? SETTLE_MS : 0);
+    restart();
   }
   draw();
 }

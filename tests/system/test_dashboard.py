@@ -9,6 +9,7 @@ from support.environment import ROOT, vectors
 from support.installation import SANITIZED
 from support.node import KPM, function, gnb
 from support.waiting import wait_for
+from test_kpm import SRSRAN, real_node
 
 in_browser = pytest.mark.skipif(SANITIZED, reason="is for the plain build, since the page is the same in each")
 
@@ -217,6 +218,32 @@ def test_markup_stays_text_and_failures_are_shown(ric, page):
     wait_column(page, "#nodes", 2, ["disconnected"])
     act(page, f"Service query {node.name}")
     page.wait_text("#outcomes .bad", ric.order(node, "service-query").response().json.detail)
+
+
+@in_browser
+def test_the_chart_waits_out_the_api_but_does_not_ask_a_crashed_node_again(ric, page):
+    node = real_node(ric, SRSRAN)
+    visit(page, ric)
+    page.click('#metric [value="DRB.UEThpDl"]')
+    request = node.admit()
+    wait_column(page, "#subscriptions", 3, ["active"])
+    ric.stop("api")
+    node.confirm_delete(request)
+    ric.start("api")
+    node.expect("RICsubscriptionRequest")
+    node.link.abort()
+    page.wait_text("#kpm button", "Try again")
+
+    node = real_node(ric, SRSRAN)
+    # The tab's return opens streams at once, as their timers would later.
+    paths = page.run("const [paths, original] = [[], fetch];"
+                     "window.fetch = (path, options) => paths.push(path) && original(path, options);"
+                     "document.dispatchEvent(new Event('visibilitychange'));"
+                     "return new Promise(resolve => setTimeout(resolve, 0, paths))")
+    assert any("events" in path for path in paths) and not any("/kpm" in path for path in paths)
+    page.click("#kpm button")
+    node.admit()
+    wait_column(page, "#subscriptions", 3, ["active"])
 
 
 @in_browser
