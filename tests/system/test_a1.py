@@ -3,10 +3,11 @@
 import json
 import os
 import re
+import signal
 
 import pytest
 from support.a1 import ENFORCED, OTHER, SCOPE, STATEMENT, TYPES, PolicyType, Registration, refusal
-from support.environment import ROOT
+from support.environment import BUILD, ROOT
 from support.simulator import Simulator
 from support.waiting import wait_for
 
@@ -228,6 +229,23 @@ def test_the_command_line(a1):
     assert words("policy", "delete", "qos", "p") == words("policy-type", "delete", "qos") == [["deleted"]]
     for command in ("policy", "policies", "policy-type", "policy-types"):
         assert f"Examples:\n  lyric {command}" in a1.lyric(command, "--help").stdout
+
+
+def test_the_example_in_the_manual_works_as_written(ric, tmp_path):
+    script, = re.findall(r"^```sh\n(.*?)^```$", (ROOT / "docs/a1.md").read_text(), re.MULTILINE | re.DOTALL)
+    (tmp_path / "build").symlink_to(BUILD)
+    (tmp_path / "xapp-sdk").symlink_to(ROOT / "xapp-sdk")
+    ric.simulator()
+    ric.wait_node("gnb_001_001_000001")
+    shell = ric.spawn("example", "/bin/bash", "-ec", script.replace(":8080/", f":{ric.settings['api.port']}/") + "wait",
+                      cwd=tmp_path, start_new_session=True, environment={"no_proxy": "127.0.0.1"})
+    try:
+        shell.wait_log(r"^lyric_slice_target_1.0.0 +video ")
+        shell.wait_log(r"kbit/s, target 8000, quota")
+        PolicyType(ric, "lyric_slice_target_1.0.0").wait_status("video", ENFORCED)
+    finally:
+        os.killpg(shell.pid, signal.SIGTERM)
+        shell.wait()
 
 
 def test_a_policy_moves_the_simulated_slice(ric):
