@@ -190,9 +190,11 @@ def test_a_storm_of_1000_setups_is_served_and_starves_nobody(ric, bystander):
         bystander.wait_flow()
         return metrics(ric)['lyric_nodes{state="connected"}'] == count + 1
 
+    series = len(metrics(ric))
     with growth_within(ric, **dict.fromkeys(("e2term", "e2mgr", "submgr"), count * per_node)):
         storm = ric.simulator("--gnbs", count, "--ues", 1)
         wait_for(all_are_connected, "every node to be set up", timeout=3 * PATIENCE)
+    assert len(metrics(ric)) < series + 10, "only the bystander's first message of a kind adds a series"
     storm.stop()
 
 
