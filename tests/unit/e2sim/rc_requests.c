@@ -3,6 +3,35 @@
 
 #include "tests/unit/e2sim/rc_requests.h"
 
+enum { KEPT = 256, MOST_MEMBERS = 8 };
+
+item structure_item(int64_t id, ...)
+{
+    static item kept[KEPT][MOST_MEMBERS];
+    static size_t made;
+    item *members = kept[made++ % KEPT];
+    size_t count = 0;
+    va_list given;
+    va_start(given, id);
+    while ((members[count] = va_arg(given, item)).ran_parameter_id)
+        assert_true(++count < MOST_MEMBERS);
+    va_end(given);
+    item made_item = {.ran_parameter_id = id};
+    made_item.ran_parameter_value_type.choice = RC_RAN_PARAMETER_VALUE_TYPE_RAN_P_CHOICE_STRUCTURE;
+    made_item.ran_parameter_value_type.ran_p_choice_structure.ran_parameter_structure =
+        (rc_ran_parameter_structure){{members, count}, true};
+    return made_item;
+}
+
+item list_item(int64_t id, item entry)
+{
+    static rc_ran_parameter_structure kept[KEPT];
+    static size_t made;
+    rc_ran_parameter_structure *only = &kept[made++ % KEPT];
+    *only = entry.ran_parameter_value_type.ran_p_choice_structure.ran_parameter_structure;
+    return (item){id, {.choice = RC_RAN_PARAMETER_VALUE_TYPE_RAN_P_CHOICE_LIST, .ran_p_choice_list = {{{only, 1}}}}};
+}
+
 item integer_item(int64_t id, int64_t value)
 {
     return (item){id, parameter_integer(value)};

@@ -6,28 +6,14 @@
 
 typedef rc_ran_parameter_structure_item item;
 
-#define MEMBERS(...)                                                                                                   \
-    {                                                                                                                  \
-        {(item[]){__VA_ARGS__}, sizeof((item[]){__VA_ARGS__}) / sizeof(item)}, true                                    \
-    }
-#define STRUCTURE(id, ...)                                                                                             \
-    {                                                                                                                  \
-        id,                                                                                                            \
-        {                                                                                                              \
-            .choice = RC_RAN_PARAMETER_VALUE_TYPE_RAN_P_CHOICE_STRUCTURE, .ran_p_choice_structure = {                  \
-                MEMBERS(__VA_ARGS__)                                                                                   \
-            }                                                                                                          \
-        }                                                                                                              \
-    }
-#define LIST_OF_ONE(id, ...)                                                                                           \
-    {                                                                                                                  \
-        id,                                                                                                            \
-        {                                                                                                              \
-            .choice = RC_RAN_PARAMETER_VALUE_TYPE_RAN_P_CHOICE_LIST, .ran_p_choice_list = {                            \
-                {{&(rc_ran_parameter_structure)MEMBERS(__VA_ARGS__), 1}}                                               \
-            }                                                                                                          \
-        }                                                                                                              \
-    }
+/*
+ * Functions, since clang-tidy takes exponential time over nested initialisers. The members end with an ID of 0. The
+ * latest 256 results stay valid.
+ */
+item structure_item(int64_t id, ...);
+item list_item(int64_t id, item entry);
+#define STRUCTURE(id, ...) structure_item(id, __VA_ARGS__, (item){0})
+#define LIST_OF_ONE(id, ...) list_item(id, STRUCTURE(id, __VA_ARGS__))
 
 #define HOME OCTETS("\x00\xF1\x10")
 /* NR-CGIs of gNB 1, in PER. */
