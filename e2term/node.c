@@ -106,7 +106,7 @@ void node_close(node *known, bool gently, const char *reason)
 void node_set_up(peer *remote, const bus_context *context)
 {
     e2term *term = remote->term;
-
+    node_lose_peer(remote, "it has set up again");
     node *known = node_find(term, context->name);
     if (known)
         node_close(known, false, "it has returned on a new association");
