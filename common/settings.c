@@ -5,10 +5,13 @@
 #include <inttypes.h>
 #include <stdlib.h>
 #include <strings.h>
+#include <unistd.h>
 
 #include "common/ini_file.h"
 #include "common/node_id.h"
 #include "common/text.h"
+
+enum { VARIABLE_SIZE = 64 };
 
 typedef enum { NUMBER, SIZE, WORD, ADDRESSES, PORTS, PATTERNS, FILE_PATH, TEXT, PLMN } setting_kind;
 
@@ -287,17 +290,31 @@ bool settings_read_file(settings *config, const char *path, problem *why)
     return ini_file_read(path, NULL, take_entry, config, why);
 }
 
+/* Only a near miss counts, since other programs make variables of our name too, as Kubernetes does for a service. */
+static bool check_spelling(const char *entry, char variables[][VARIABLE_SIZE], problem *why)
+{
+    char name[VARIABLE_SIZE];
+    suggestion search = {.typed = TEXT_COPY(name, ((asn_text){entry, strcspn(entry, "=")}))};
+    for (size_t i = 0; i < COUNT_OF(table); i++)
+        suggestion_offer(&search, variables[i]);
+    return !search.best || strcmp(search.best, name) == 0 || search.distance > 2 ||
+           fail(why, "the variable %s is no setting%s", name, suggestion_hint(&search));
+}
+
 bool settings_read_environment(settings *config, problem *why)
 {
+    char variables[COUNT_OF(table)][VARIABLE_SIZE];
     for (size_t i = 0; i < COUNT_OF(table); i++) {
-        char variable[100];
-        snprintf(variable, sizeof variable, "LYRIC_%s", table[i].name);
-        for (char *c = variable; *c; c++)
+        snprintf(variables[i], VARIABLE_SIZE, "LYRIC_%s", table[i].name);
+        for (char *c = variables[i]; *c; c++)
             *c = (char)(*c == '.' ? '_' : toupper((unsigned char)*c));
-        const char *value = getenv(variable);
+        const char *value = getenv(variables[i]);
         if (value && *value && !assign(config, &table[i], value, why))
-            return fail(why, "%s: %s", variable, why->text);
+            return fail(why, "%s: %s", variables[i], why->text);
     }
+    for (char **entry = environ; *entry; entry++)
+        if (strncmp(*entry, "LYRIC_", strlen("LYRIC_")) == 0 && !check_spelling(*entry, variables, why))
+            return false;
     return true;
 }
 

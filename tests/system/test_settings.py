@@ -83,6 +83,8 @@ def test_set_overrides_the_environment_which_overrides_the_file(idle_ric):
 
 def test_an_error_elsewhere_names_its_source(idle_ric):
     assert "LYRIC_E2_PORT: e2.port cannot be 'x'" in refusal(idle_ric, environment={"LYRIC_E2_PORT": "x"})
+    assert "LYRIC_E2_ADRESS is no setting (did you mean LYRIC_E2_ADDRESS?)" in refusal(
+        idle_ric, environment={"LYRIC_E2_ADRESS": "::"})
     assert "--set: there is no setting e2.prot" in refusal(idle_ric, "--set", "e2.prot=1")
     assert "expected section.key=value" in refusal(idle_ric, "--set", "e2.port")
     assert f"cannot read {idle_ric.dir}/none.ini" in refusal(idle_ric, "--config", idle_ric.dir / "none.ini")
