@@ -5,6 +5,11 @@
 #include "common/log.h"
 #include "common/pdu.h"
 
+typedef struct stranger {
+    bus_link *link;
+    struct stranger *next;
+} stranger;
+
 void terms_init(term_set *terms, const term_handlers *handlers, void *user)
 {
     *terms = (term_set){.handlers = handlers, .user = user};
@@ -19,6 +24,9 @@ void terms_free(term_set *terms)
         DL_DELETE(terms->links, term);
         free(term);
     }
+    EACH_LISTED (waiting, terms->strangers)
+        free(waiting);
+    terms->strangers = NULL;
     asn_arena_free(&terms->arena);
 }
 
@@ -116,11 +124,36 @@ static void greet(term_set *terms, bus_link *link, const bus_term_hello *hello)
     link_set_owner(link, term);
 }
 
+static void on_up(bus_link *link, void *user)
+{
+    stranger *waiting = NEW(stranger);
+    waiting->link = link;
+    LL_APPEND(((term_set *)user)->strangers, waiting);
+}
+
+static void forget_stranger(term_set *terms, const bus_link *link)
+{
+    stranger *waiting;
+    LL_SEARCH_SCALAR(terms->strangers, waiting, link, link);
+    if (waiting)
+        LL_DELETE(terms->strangers, waiting);
+    free(waiting);
+}
+
+/* One may be this e2term's broken link, whose outdated nodes would be read last. Another e2term just dials again. */
+static void close_earlier_strangers(term_set *terms, const bus_link *link)
+{
+    for (stranger *waiting = terms->strangers; waiting && waiting->link != link; waiting = waiting->next)
+        link_close(waiting->link, "overtaken by a newer link");
+    forget_stranger(terms, link);
+}
+
 static void on_message(bus_link *link, const bus_message *message, void *user)
 {
     term_set *terms = user;
     term_link *term = link_owner(link);
     if (!term && message->choice == BUS_MESSAGE_TERM_HELLO) {
+        close_earlier_strangers(terms, link);
         greet(terms, link, &message->term_hello);
         return;
     }
@@ -148,6 +181,7 @@ static void on_message(bus_link *link, const bus_message *message, void *user)
 
 static void on_down(bus_link *link, const char *reason, void *user)
 {
+    forget_stranger(user, link);
     term_link *term = link_owner(link);
     if (term) {
         log_info(NULL, "the link with %s has ended: %s", term->name, reason);
@@ -155,4 +189,4 @@ static void on_down(bus_link *link, const char *reason, void *user)
     }
 }
 
-const link_events term_link_events = {.on_message = on_message, .on_down = on_down};
+const link_events term_link_events = {.on_up = on_up, .on_message = on_message, .on_down = on_down};

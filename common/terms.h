@@ -38,6 +38,7 @@ typedef struct {
     void (*on_informed)(void *context); /* optional: an e2term has stated its nodes */
     void *context;
     term_link *links;
+    struct stranger *strangers; /* links whose hello is still unread, oldest first */
     asn_arena arena;
 } term_set;
 

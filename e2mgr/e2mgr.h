@@ -68,6 +68,7 @@ struct e2mgr {
     term_set terms;
     node *nodes, *nodes_by_key;
     bool nodes_sorted;
+    int64_t last_epoch; /* of any node, since one may be removed and be back before the clock has moved on */
     node *changes;
     watcher *watchers;
     size_t watcher_count;

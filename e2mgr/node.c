@@ -60,7 +60,8 @@ void node_free(node *known)
 int64_t node_next_epoch(node *known)
 {
     /* From the clock, so that an epoch is new even to a node that was removed, or whose record is from a backup. */
-    known->last_epoch = MAX(known->last_epoch + 1, unix_microseconds());
+    e2mgr *manager = known->manager;
+    known->last_epoch = manager->last_epoch = MAX(MAX(known->last_epoch, manager->last_epoch) + 1, unix_microseconds());
     known->starts_afresh = true;
     load_forget(known);
     store_node(known);

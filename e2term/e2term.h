@@ -227,6 +227,8 @@ extern const link_events manager_events;
 bool manager_forward(manager *owner, const inbound *in);
 /* submgr must hear of it even if the function is back before submgr is. */
 void managers_hold_deletion(node *known, e2ap_ran_function_id_item function);
+/* Whether e2mgr has yet to take a message of Reset, which will bring another epoch. */
+bool managers_hold_reset(const node *known);
 void managers_forget(peer *remote);
 /* What one association of a node has brought is answered on another. */
 void managers_hand_over(peer *from, peer *to);

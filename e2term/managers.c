@@ -48,6 +48,15 @@ void managers_hand_over(peer *from, peer *to)
     from->held_count = from->held_bytes = 0;
 }
 
+bool managers_hold_reset(const node *known)
+{
+    EACH_LINKED (remote, known->peers, next_of_node)
+        EACH_LISTED (message, remote->holding)
+            if (message->kind == E2AP_RESET_REQUEST || message->kind == E2AP_RESET_RESPONSE)
+                return true;
+    return false;
+}
+
 static bool has_room(const manager *owner, const peer *from)
 {
     return from->held_count < MAX_HELD_PER_PEER && owner->held_bytes < MAX_HELD_BYTES &&
@@ -161,8 +170,11 @@ static node *node_in_epoch(e2term *term, asn_text name, int64_t epoch)
 static void send_ordered(node *known, asn_octets pdu, uint16_t request_id)
 {
     e2ap_message_kind kind = pdu_peek_kind(pdu);
-    /* The node would act on it after the reset, and the new epoch would know nothing of that. */
-    if (known->resetting && !pdu_is_global(kind))
+    /*
+     * The node would act on a request after the reset, and the new epoch would know nothing of that. An answer goes
+     * out, since a node that ignores the reset still waits for it.
+     */
+    if (known->resetting && !pdu_is_global(kind) && e2ap_messages[kind].outcome == ASN_INITIATING)
         return;
     if (kind == E2AP_RIC_SUBSCRIPTION_REQUEST)
         tnl_bind(known, request_id);

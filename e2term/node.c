@@ -125,7 +125,8 @@ void node_update(node *known, const bus_context *context)
     int64_t epoch = MAX(known->context.epoch, context->epoch);
     if (epoch != known->context.epoch) {
         node_abort_services(known, "was reset");
-        reset_end(known);
+        if (!managers_hold_reset(known))
+            reset_end(known);
         routes_clear(known);
     }
     bus_revisions earlier = known->context.functions;

@@ -14,11 +14,18 @@ void delete_start(instance *entry)
         return;
     }
     entry->state = INSTANCE_DELETING;
+    entry->deletions = 0; /* any earlier ones may have been lost with a link */
     store_instance(entry);
     instance_enqueue(entry, &deletion);
     /* With one association, what is sent later cannot overtake it. */
     if (entry->node->association_count > 1)
         DL_APPEND2(entry->node->abandoned, entry, prev_abandoned, next_abandoned);
+}
+
+void deletions_on_reset(node *host)
+{
+    EACH_HASHED (entry, host->instances)
+        entry->deletions = 0;
 }
 
 static void send_request(instance *entry)

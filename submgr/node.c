@@ -121,6 +121,8 @@ void node_on_up(term_link *term, const bus_node_up *up, void *user)
         enter_epoch(host, up->context.epoch, "was reset");
     host->term = term;
     host->resetting = up->resetting;
+    if (host->resetting)
+        deletions_on_reset(host);
     host->association_count = up->associations.count;
     keep_value(&bus_context_type, &up->context, &host->context_memory, &host->context);
     if (resumes)

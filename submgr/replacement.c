@@ -42,11 +42,12 @@ void replacement_finish(want *stand_in)
 static void on_doubt(timer *doubt)
 {
     subscription *sub = CONTAINER_OF(doubt, subscription, doubt);
-    if (sub->instance && sub->instance->is_doubtful) {
+    /* Others may join it again, also if the instance that was in doubt has gone meanwhile. */
+    if (!sub->shared && !(sub->instance && sub->instance->state == INSTANCE_MODIFYING))
         subscription_set_spec(sub, &sub->spec);
+    if (sub->instance && sub->instance->is_doubtful)
         subscription_renew(
             sub, OUTCOME(BUS_STATUS_BAD_ANSWER, NULL, "%s may have changed it, so it is made again", sub->node->name));
-    }
 }
 
 void replacement_fail(want *stand_in, const bus_outcome *why)

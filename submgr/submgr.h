@@ -294,6 +294,7 @@ bus_outcome create_check(problem *wording, const node *host, const bus_spec *spe
 bool create_start(subscription *sub);
 
 void delete_start(instance *entry);
+void deletions_on_reset(node *host);
 void delete_on_required(node *host, const arrival *in);
 
 void modification_on_asked(xapp *app, const bus_modify *asked, asker waiting);

@@ -108,6 +108,10 @@ static void modify(model_node *node, holding *row, const e2ap_pdu *pdu)
         refuse(node, pdu, CAUSE_REQUEST(DUPLICATE_ACTION));
         return;
     }
+    terms asked = next;
+    ASN_EACH (item, request->ric_actions_to_be_added_for_modification_list)
+        asked.definitions[item->ric_action_id] = item->ric_action_definition.data[0];
+    wants_on_change(node, asked, next);
     row->terms = next;
     note("%s now holds %u: %s", node->name, row->id, terms_text(next));
     answer(node, &(e2ap_pdu){.kind = E2AP_RIC_SUBSCRIPTION_MODIFICATION_RESPONSE,

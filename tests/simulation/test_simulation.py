@@ -10,6 +10,16 @@ PROGRAM = BUILD / "tests" / "simulation"
 PARTS = 4
 PLAIN_SEEDS = 1000
 SANITIZED_SEEDS = 160
+# A change to the models or to the daemons' messages may give a seed another story, which then shows nothing.
+RARE_STORIES = {
+    "the_node_goes_down_after_an_unanswered_modification": (23117, 44865, 66638, 72612, 77214),
+    "a_broken_link_of_e2term_is_read_after_its_successor": (34074, 39337),
+    "a_proposal_is_confirmed_during_a_reset_that_the_node_ignores": (43644, 70108),
+    "a_deletion_is_lost_with_a_link": (102894,),
+    "e2mgr_dies_between_two_resets": (81036,),
+    "a_node_is_reset_removed_and_back_in_one_instant": (44991,),
+    "the_result_of_a_partial_modification_is_lost": (9146, 22051, 69924, 74009),
+}
 
 
 def simulate(*options):
@@ -25,6 +35,12 @@ def test_nodes_end_up_holding_what_the_xapps_want(part):
     counts = {name: int(number) for number, name in re.findall(r"(\d+) (\w+)", summary)}
     assert counts["passed"] == seeds
     assert all(counts[name] > seeds for name in ("kills", "broken", "requests", "probes")), summary
+
+
+@pytest.mark.parametrize("story", RARE_STORIES)
+def test_a_rare_story(story):
+    for seed in RARE_STORIES[story]:
+        assert simulate("--first", seed).startswith("1 passed, 0 failed")
 
 
 def test_a_seed_has_one_trace_alone_or_after_others_and_with_or_without_a_log():

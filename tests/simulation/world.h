@@ -173,6 +173,7 @@ typedef struct {
     terms asked; /* by the last change, which may have been made if its result is that the link broke */
     uint8_t asked_suspended;
     bool is_unsure;
+    terms made; /* of `asked`, by a node that may have refused to add some actions */
     unsigned heard[ACTIONS];
     origin heard_from;
     int32_t last_sequence_number;
@@ -204,6 +205,7 @@ void want_modify(model_want *want);
 void want_suspend(model_want *want);
 /* Takes from the SDK what the want now is, where the xApp's callbacks leave that open. */
 void want_settle(model_want *want);
+void wants_on_change(const model_node *node, terms asked, terms made);
 enum { MAY_FAIL, MUST_SUCCEED };
 /* False if the SDK refuses it at once. */
 bool xapp_control(model_xapp *xapp, model_node *node, unsigned function, bool must_succeed);

@@ -66,6 +66,13 @@ static uint8_t actions_of(terms given)
     return set;
 }
 
+void wants_on_change(const model_node *node, terms asked, terms made)
+{
+    EACH_WANT (want)
+        if (want->node == node && want->is_changing && terms_equal(want->asked, asked))
+            want->made = made;
+}
+
 void want_settle(model_want *want)
 {
     action_set set;
@@ -75,7 +82,8 @@ void want_settle(model_want *want)
     for (unsigned action = 0; action < ACTIONS; action++)
         suspended |= action_set_has(&set, action) << action;
     bool (*matches)(terms, terms) = want->node->has_proposed ? is_part_of : terms_equal;
-    EXPECT(matches(stated, want->terms) || (want->is_unsure && matches(stated, want->asked)),
+    EXPECT(matches(stated, want->terms) ||
+               (want->is_unsure && (matches(stated, want->asked) || matches(stated, want->made))),
            "the SDK of %s has changed handle %d to %s", want->owner->name, (int)want->handle, terms_text(stated));
     EXPECT(suspended == (want->suspended & actions_of(stated)) ||
                (want->is_unsure && suspended == (want->asked_suspended & actions_of(stated))),
@@ -224,7 +232,7 @@ static bool may_change(model_want *want)
     if (!want->handle || !want->is_established || want->is_changing)
         return false;
     want_settle(want);
-    want->asked = want->terms;
+    want->asked = want->made = want->terms;
     want->asked_suspended = want->suspended;
     return true;
 }
