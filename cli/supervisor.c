@@ -143,9 +143,10 @@ bool supervisor_start(supervisor *self, const program *programs, size_t count)
             give_up(self);
         else if (programs[i].is_daemon)
             timer_start(&self->clock, &member->deadline, START_LIMIT_S * 1000ULL, on_start_overdue);
-        while (programs[i].is_daemon && !member->has_served && !self->stopping)
-            take_events(self);
     }
+    for (size_t i = 0; i < self->count; i++)
+        while (self->children[i].program->is_daemon && !self->children[i].has_served && !self->stopping)
+            take_events(self);
     return !self->stopping;
 }
 

@@ -16,7 +16,7 @@ enum { LONGEST_DEMO_S = 365 * 24 * 3600 };
 
 static const char owner_name[] = "lyric";
 
-/* Any order works. In this one nobody has to dial twice, and on the way down the managers see the nodes leave. */
+/* They start together, and stop from the last, so that the managers see the nodes leave. */
 static const program daemons[] = {
     {.name = "e2mgr", .path = "lyric-e2mgr", .is_daemon = true},
     {.name = "submgr", .path = "lyric-submgr", .is_daemon = true},
