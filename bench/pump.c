@@ -17,6 +17,8 @@ enum { WHOLE_MESSAGE = 3, SACK_AT_ONCE = 8, COMMON_HEADER = 12, CHUNK_HEADER = 4
 enum { PACKET_SIZE = 8192, RING = 1024, STREAMS = 4, OWN_TAG = 1, OWN_WINDOW = MIB, RESEND_MS = 200 };
 /* What usrsctp takes from its window for a message, besides the bytes. */
 enum { MESSAGE_OVERHEAD = 256 };
+/* So many are made while the window is shut, and do not count as queued. */
+enum { PACKETS_AHEAD = 64 };
 
 typedef struct {
     uint8_t bytes[PACKET_SIZE];
@@ -122,12 +124,12 @@ transport_outcome association_send(association *assoc, const transport_message *
 size_t association_queued(const association *assoc)
 {
     (void)assoc;
-    return (pump->filling - pump->sent) * PACKET_SIZE;
+    return pump->filling - pump->sent > PACKETS_AHEAD ? (pump->filling - pump->sent) * PACKET_SIZE : 0;
 }
 
 static void take_sack(const uint8_t *body)
 {
-    bool was_blocked = pump->sent != pump->filling;
+    bool was_blocked = association_queued(&pump->assoc);
     for (; pump->acknowledged != pump->filling; pump->acknowledged++) {
         const packet *oldest = &pump->ring[pump->acknowledged % RING];
         if ((int32_t)(number_at(body, 4) - oldest->last_tsn) < 0)
@@ -139,7 +141,7 @@ static void take_sack(const uint8_t *body)
     }
     pump->window = number_at(body + 4, 4);
     send_what_fits();
-    if (was_blocked && pump->sent == pump->filling)
+    if (was_blocked && !association_queued(&pump->assoc))
         pump->events.on_drain(&pump->assoc, pump->user);
 }
 

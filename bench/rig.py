@@ -58,13 +58,18 @@ class Program:
                                             stderr=errors, bufsize=0)
         self.pid = self.process.pid
 
+    def complaints(self) -> str:
+        lines = [line for line in self.log.read_text().splitlines() if " info " not in line]
+        own = [line for line in lines if not line[:4].isdigit()]
+        return "\n".join(lines[:10] + own[:10])
+
     def line(self) -> str:
         assert self.process.stdout
         poller = select.poll()
         poller.register(self.process.stdout, select.POLLIN)
         line: bytes = self.process.stdout.readline() if poller.poll(PATIENCE_S * 1000) else b""
         if not line:
-            raise Failure(f"{self.name} gave no answer; the log ends with:\n{self.log.read_text()[-2000:]}")
+            raise Failure(f"{self.name} gave no answer; the logs have:\n{self.complaints()}")
         return line.decode()
 
     def answer(self) -> Figures:
