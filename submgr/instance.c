@@ -1,8 +1,7 @@
-/* A node's RIC Request IDs, their routes, and the pace of their requests. */
+/* A node's RIC Request IDs, their routes, and their requests. */
 #include "submgr/submgr.h"
 
-/* MAX_IN_FLIGHT keeps a node's timers fair under a flood of requests, and its answers within what e2term holds. */
-enum { MAX_IN_FLIGHT = 64, MAX_RETIRED = 4096 };
+enum { MAX_RETIRED = 4096 };
 
 instance *instance_find(const node *host, const e2ap_ric_request_id *id)
 {
@@ -67,7 +66,7 @@ void instance_settle(instance *entry)
         LIST_LEAVE(host->outbox, entry, prev, next);
     LIST_LEAVE(host->abandoned, entry, prev_abandoned, next_abandoned);
     if (timer_running(&entry->deadline))
-        host->in_flight--;
+        pace_on_landed(host);
     timer_stop(host->manager->clock, &entry->deadline);
 }
 
@@ -142,7 +141,7 @@ static void on_deadline(timer *deadline)
     instance *entry = CONTAINER_OF(deadline, instance, deadline);
     node *host = entry->node;
     const procedure *ended = entry->running;
-    host->in_flight--;
+    pace_on_landed(host);
     instance_settle(entry);
     entry->timed_out = true;
     ended->on_timeout(entry);
@@ -155,6 +154,7 @@ static void await_answer(instance *entry)
     int64_t patience_ms =
         *(const int64_t *)(const void *)((const char *)manager->config + entry->running->timer_setting);
     entry->node->in_flight++;
+    manager->in_flight++;
     entry->started_us = monotonic_us();
     timer_start(manager->clock, &entry->deadline, (uint64_t)patience_ms, on_deadline);
 }
@@ -166,14 +166,12 @@ void instance_enqueue(instance *entry, const procedure *next)
     DL_APPEND(entry->node->outbox, entry);
 }
 
-void instances_pump(node *host)
+void instance_send_next(node *host)
 {
-    while (host->term && !host->resetting && host->outbox && host->in_flight < MAX_IN_FLIGHT) {
-        instance *entry = host->outbox;
-        LIST_LEAVE(host->outbox, entry, prev, next);
-        entry->running->send(entry);
-        await_answer(entry);
-    }
+    instance *entry = host->outbox;
+    LIST_LEAVE(host->outbox, entry, prev, next);
+    entry->running->send(entry);
+    await_answer(entry);
 }
 
 static instance *oldest_in_flight(const node *host, int64_t code)

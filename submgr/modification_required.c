@@ -151,6 +151,7 @@ static void conclude(proposal *open)
     if (any) {
         confirm(open);
         sub->instance->awaited_sync = term_sync(sub->node->term);
+        sub->node->manager->awaits_confirms = true;
         apply(open);
     } else {
         log_info(sub->node->name, "its changes to subscription %lld are refused", (long long)sub->id);
@@ -160,17 +161,19 @@ static void conclude(proposal *open)
     suspension_drive(sub);
 }
 
-void proposals_on_synced(term_link *term, void *user)
+void proposals_on_synced(submgr *manager, const term_link *term)
 {
     /* The first follows e2term's statement of its nodes. */
-    if (term->syncs_heard == 1)
+    if (term->syncs_heard == 1 || !manager->awaits_confirms)
         return;
-    EACH_HASHED (sub, ((submgr *)user)->subscriptions) {
+    manager->awaits_confirms = false;
+    EACH_HASHED (sub, manager->subscriptions) {
         instance *entry = sub->instance;
         if (sub->node->term == term && entry && entry->awaited_sync && entry->awaited_sync < term->syncs_heard) {
             entry->awaited_sync = 0;
             store_instance(entry);
         }
+        manager->awaits_confirms |= entry && entry->awaited_sync;
     }
 }
 

@@ -25,6 +25,7 @@ void node_free(node *host)
 {
     EACH_HASHED (entry, host->instances)
         instance_free(entry);
+    pace_forget(host);
     timer_stop(host->manager->clock, &host->tidy);
     timer_stop(host->manager->clock, &host->next_audit);
     HASH_DEL(host->manager->nodes, host);
@@ -63,8 +64,11 @@ void node_send(const node *host, const e2ap_pdu *pdu)
 static void interrupt_all(node *host, const char *event)
 {
     const bus_outcome *outcome = OUTCOME(BUS_STATUS_NODE_DOWN, NULL, "%s %s", host->name, event);
-    EACH_LISTED (sub, host->subscriptions)
+    EACH_LISTED (sub, host->subscriptions) {
+        EACH_LISTED (wish, sub->wants)
+            joining_end(wish);
         subscription_on_loss(sub, outcome);
+    }
 }
 
 void node_drive(node *host)

@@ -16,12 +16,18 @@ static void on_pdu(arrival *in, void *user)
     instances_pump(host);
 }
 
+static void on_synced(term_link *term, void *user)
+{
+    proposals_on_synced(user, term);
+    joining_on_synced(user, term);
+}
+
 bool submgr_open(submgr *manager, const settings *config, timers *clock, problem *why)
 {
     static const term_handlers handlers = {.on_node_up = node_on_up,
                                            .on_node_down = node_on_down,
                                            .on_pdu = on_pdu,
-                                           .on_synced = proposals_on_synced,
+                                           .on_synced = on_synced,
                                            .on_lost = nodes_on_term_lost};
     *manager = (submgr){.config = config, .clock = clock};
     terms_init(&manager->terms, &handlers, manager);

@@ -71,6 +71,8 @@ struct want {
     want *stand_in, *stands_for;
     UT_hash_handle hh;
     want *prev, *next; /* of the subscription */
+    int64_t awaited_sync;
+    want *prev_joining, *next_joining;
 };
 
 struct subscription {
@@ -166,6 +168,7 @@ struct node {
     uint16_t last_id;
     instance *outbox; /* waiting for a place among those in flight */
     size_t in_flight;
+    node *prev_waiting, *next_waiting;
     instance *abandoned; /* given up, with a request under way that a twin must not overtake */
     instance *retired;
     size_t retired_count;
@@ -181,6 +184,11 @@ struct submgr {
     xapp *xapps;
     node *nodes;
     subscription *subscriptions, *shared; /* by ID, oldest first; and by key */
+    size_t in_flight;
+    node *waiting; /* for a place among those */
+    timer next_turn;
+    want *joining;
+    bool awaits_confirms; /* some instance may have an awaited_sync */
     int64_t last_xapp_id, last_subscription_id, last_proposal_id;
     histogram durations[E2AP_PROCEDURE_RIC_SUBSCRIPTION_STATE_CONTROL + 1]; /* by procedure */
     asn_buffer scratch;
@@ -279,10 +287,24 @@ void instance_send_route(const instance *entry);
 void instance_enqueue(instance *entry, const procedure *next);
 /* Its request is no longer in flight. */
 void instance_settle(instance *entry);
-void instances_pump(node *host);
+void instance_send_next(node *host);
 void instances_take_answer(node *host, const arrival *in);
 /* After a gap in which requests and routes may have been lost. */
 void instance_resume(instance *entry);
+
+/* ---- joining.c ---- */
+
+void joining_begin(want *wish);
+void joining_end(want *wish);
+void joining_on_synced(submgr *manager, const term_link *term);
+
+/* ---- pace.c ---- */
+
+/* Sends what waits in the node's outbox, now or in its turn. */
+void instances_pump(node *host);
+/* A request of the node's is in flight no more. */
+void pace_on_landed(node *host);
+void pace_forget(node *host);
 
 /* ---- A file for each procedure ---- */
 
@@ -311,7 +333,7 @@ void merge_schedule(subscription *sub);
 
 void proposal_on_required(node *host, arrival *in);
 void proposal_on_decision(xapp *app, const bus_decision *decision);
-void proposals_on_synced(term_link *term, void *user);
+void proposals_on_synced(submgr *manager, const term_link *term);
 /* The node is refused, if it still waits. */
 void proposal_drop(subscription *sub);
 

@@ -47,6 +47,7 @@ want *want_add(xapp *app, int64_t handle, subscription *joined)
 
 void want_free(want *wish)
 {
+    joining_end(wish);
     const bus_outcome *cancelled = OUTCOME(BUS_STATUS_CANCELLED, NULL, "the subscription has ended");
     asker_answer(wish->owner->manager, &wish->creator, cancelled);
     asker_answer(wish->owner->manager, &wish->modifier, cancelled);
@@ -79,6 +80,8 @@ static void send_state(const xapp *app, const bus_want_state *state)
 
 void want_tell(want *wish, bus_phase phase, const bus_outcome *outcome)
 {
+    if (phase != BUS_PHASE_MODIFIED)
+        joining_end(wish);
     if (wish->stands_for) {
         if (phase == BUS_PHASE_ACTIVE)
             replacement_finish(wish);
@@ -276,7 +279,10 @@ void want_on_stated(xapp *app, const bus_want *stated)
         if (missed_loss)
             want_tell(wish, BUS_PHASE_INTERRUPTED,
                       OUTCOME(BUS_STATUS_NODE_DOWN, NULL, "%s was without it for a while", sub->node->name));
-        want_tell(wish, BUS_PHASE_ACTIVE, OUTCOME_OK);
+        if (wish->established)
+            want_tell(wish, BUS_PHASE_ACTIVE, OUTCOME_OK);
+        else
+            joining_begin(wish);
         return;
     }
     if (wish->established)

@@ -2,6 +2,7 @@
 
 import pytest
 from support.node import gnb
+from support.waiting import wait_for
 from support.xapp import action
 
 
@@ -79,3 +80,16 @@ def test_an_error_indication_with_only_a_procedure_code_ends_that_request(node, 
     node.expect("RICqueryRequest")
     node.send("ErrorIndication", {"CriticalityDiagnostics": {"procedureCode": 16}})
     assert query.result().status == "rejected"
+
+
+def test_an_xapp_that_joins_is_confirmed_only_once_e2term_has_its_route(ric, node, xapp):
+    _, request = xapp.subscribed(node)
+    joiner = ric.xapp()
+    ric.daemons["e2term"].pause()
+    joined = joiner.subscribe(node)
+    wait_for(lambda: len(ric.subscriptions()[0].xapps) == 2, "submgr to have the second xApp")
+    assert joined.unread() == []
+    ric.daemons["e2term"].resume()
+    joined.succeeds()
+    node.indicate(request, "01")
+    assert joined.indication().message == "01"
