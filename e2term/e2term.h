@@ -60,6 +60,7 @@ struct peer {
     uint32_t ppid; /* of its latest message */
     peer_version version;
     char address[ADDRESS_TEXT_SIZE];
+    char alleged[NAME_SIZE]; /* the name that it gives before it has a node; noted only during a trace */
     e2ap_tnl_usage usage;
     bool leaving;   /* the node is about to close it */
     uint8_t *bound; /* a bit for each of submgr's RIC Request IDs; NULL if none is bound here */
@@ -227,6 +228,8 @@ extern const link_events manager_events;
 bool manager_forward(manager *owner, const inbound *in);
 /* submgr must hear of it even if the function is back before submgr is. */
 void managers_hold_deletion(node *known, e2ap_ran_function_id_item function);
+/* Whether e2mgr has yet to take a message of Reset, which will bring another epoch. */
+bool managers_hold_reset(const node *known);
 void managers_forget(peer *remote);
 /* What one association of a node has brought is answered on another. */
 void managers_hand_over(peer *from, peer *to);
@@ -338,7 +341,7 @@ provider *provider_for(const node *known, asn_octets header);
 /* ---- observers.c, metrics.c and commands.c ---- */
 
 /* Only if there are tracers, or taps. */
-void trace_message(const peer *remote, bool is_inbound, const transport_message *message);
+void trace_message(peer *remote, bool is_inbound, const transport_message *message);
 void tap_indication(const node *known, int64_t subscription, int64_t function, const bus_indication *indication);
 
 void trace_command(admin_request *asked, void *user);

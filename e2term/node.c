@@ -106,7 +106,7 @@ void node_close(node *known, bool gently, const char *reason)
 void node_set_up(peer *remote, const bus_context *context)
 {
     e2term *term = remote->term;
-
+    node_lose_peer(remote, "it has set up again");
     node *known = node_find(term, context->name);
     if (known)
         node_close(known, false, "it has returned on a new association");
@@ -125,7 +125,8 @@ void node_update(node *known, const bus_context *context)
     int64_t epoch = MAX(known->context.epoch, context->epoch);
     if (epoch != known->context.epoch) {
         node_abort_services(known, "was reset");
-        reset_end(known);
+        if (!managers_hold_reset(known))
+            reset_end(known);
         routes_clear(known);
     }
     bus_revisions earlier = known->context.functions;

@@ -71,6 +71,8 @@ struct want {
     want *stand_in, *stands_for;
     UT_hash_handle hh;
     want *prev, *next; /* of the subscription */
+    int64_t awaited_sync;
+    want *prev_joining, *next_joining;
 };
 
 struct subscription {
@@ -166,6 +168,7 @@ struct node {
     uint16_t last_id;
     instance *outbox; /* waiting for a place among those in flight */
     size_t in_flight;
+    node *prev_waiting, *next_waiting;
     instance *abandoned; /* given up, with a request under way that a twin must not overtake */
     instance *retired;
     size_t retired_count;
@@ -181,6 +184,11 @@ struct submgr {
     xapp *xapps;
     node *nodes;
     subscription *subscriptions, *shared; /* by ID, oldest first; and by key */
+    size_t in_flight;
+    node *waiting; /* for a place among those */
+    timer next_turn;
+    want *joining;
+    bool awaits_confirms; /* some instance may have an awaited_sync */
     int64_t last_xapp_id, last_subscription_id, last_proposal_id;
     histogram durations[E2AP_PROCEDURE_RIC_SUBSCRIPTION_STATE_CONTROL + 1]; /* by procedure */
     asn_buffer scratch;
@@ -221,6 +229,8 @@ void want_restate(want *wish);
 want *want_to_change(xapp *app, int64_t handle, asker *waiting);
 void want_charge(want *wish, size_t spec_size);
 bus_outcome want_check_spec(problem *wording, xapp *app, const bus_spec *spec);
+/* Removes those that its rights do not cover. It learns why when it states them on its next link. */
+void wants_confine(xapp *app);
 
 /* ---- subscription.c ---- */
 
@@ -277,10 +287,24 @@ void instance_send_route(const instance *entry);
 void instance_enqueue(instance *entry, const procedure *next);
 /* Its request is no longer in flight. */
 void instance_settle(instance *entry);
-void instances_pump(node *host);
+void instance_send_next(node *host);
 void instances_take_answer(node *host, const arrival *in);
 /* After a gap in which requests and routes may have been lost. */
 void instance_resume(instance *entry);
+
+/* ---- joining.c ---- */
+
+void joining_begin(want *wish);
+void joining_end(want *wish);
+void joining_on_synced(submgr *manager, const term_link *term);
+
+/* ---- pace.c ---- */
+
+/* Sends what waits in the node's outbox, now or in its turn. */
+void instances_pump(node *host);
+/* A request of the node's is in flight no more. */
+void pace_on_landed(node *host);
+void pace_forget(node *host);
 
 /* ---- A file for each procedure ---- */
 
@@ -292,6 +316,7 @@ bus_outcome create_check(problem *wording, const node *host, const bus_spec *spe
 bool create_start(subscription *sub);
 
 void delete_start(instance *entry);
+void deletions_on_reset(node *host);
 void delete_on_required(node *host, const arrival *in);
 
 void modification_on_asked(xapp *app, const bus_modify *asked, asker waiting);
@@ -308,7 +333,7 @@ void merge_schedule(subscription *sub);
 
 void proposal_on_required(node *host, arrival *in);
 void proposal_on_decision(xapp *app, const bus_decision *decision);
-void proposals_on_synced(term_link *term, void *user);
+void proposals_on_synced(submgr *manager, const term_link *term);
 /* The node is refused, if it still waits. */
 void proposal_drop(subscription *sub);
 

@@ -47,6 +47,7 @@ want *want_add(xapp *app, int64_t handle, subscription *joined)
 
 void want_free(want *wish)
 {
+    joining_end(wish);
     const bus_outcome *cancelled = OUTCOME(BUS_STATUS_CANCELLED, NULL, "the subscription has ended");
     asker_answer(wish->owner->manager, &wish->creator, cancelled);
     asker_answer(wish->owner->manager, &wish->modifier, cancelled);
@@ -79,6 +80,8 @@ static void send_state(const xapp *app, const bus_want_state *state)
 
 void want_tell(want *wish, bus_phase phase, const bus_outcome *outcome)
 {
+    if (phase != BUS_PHASE_MODIFIED)
+        joining_end(wish);
     if (wish->stands_for) {
         if (phase == BUS_PHASE_ACTIVE)
             replacement_finish(wish);
@@ -149,10 +152,23 @@ static right right_for(const bus_spec *spec)
     return MAY_SUBSCRIBE;
 }
 
-static bool is_covered(const xapp *app, const bus_spec *spec)
+static bool is_covered(const grant *rights, const want *wish)
 {
-    return grant_covers(&app->rights, MAY_SUBSCRIBE, spec->node, spec->function) &&
-           grant_covers(&app->rights, right_for(spec), spec->node, spec->function);
+    const bus_spec *spec = &wish->subscription->spec;
+    return grant_covers(rights, MAY_SUBSCRIBE, spec->node, spec->function) &&
+           grant_covers(rights, right_for(spec), spec->node, spec->function);
+}
+
+void wants_confine(xapp *app)
+{
+    const grant *rights = &app->rights;
+    if (rights->is_unlimited)
+        return;
+    /* An open modification was checked under the earlier rights. */
+    EACH_HASHED (wish, app->wants)
+        if (!is_covered(rights, wish) ||
+            (wish->stand_in ? !is_covered(rights, wish->stand_in) : wish->modifier.request))
+            want_remove(wish, NULL);
 }
 
 bus_outcome want_check_spec(problem *wording, xapp *app, const bus_spec *spec)
@@ -239,8 +255,7 @@ void want_on_stated(xapp *app, const bus_want *stated)
         want_remove(wish->stand_in, NULL);
     }
     if (is_news && wish &&
-        (wish->modifier.request || !asn_equal(&bus_spec_type, &wish->subscription->spec, &stated->spec) ||
-         !is_covered(app, &stated->spec))) {
+        (wish->modifier.request || !asn_equal(&bus_spec_type, &wish->subscription->spec, &stated->spec))) {
         want_remove(wish, NULL);
         wish = NULL;
     }
@@ -264,7 +279,10 @@ void want_on_stated(xapp *app, const bus_want *stated)
         if (missed_loss)
             want_tell(wish, BUS_PHASE_INTERRUPTED,
                       OUTCOME(BUS_STATUS_NODE_DOWN, NULL, "%s was without it for a while", sub->node->name));
-        want_tell(wish, BUS_PHASE_ACTIVE, OUTCOME_OK);
+        if (wish->established)
+            want_tell(wish, BUS_PHASE_ACTIVE, OUTCOME_OK);
+        else
+            joining_begin(wish);
         return;
     }
     if (wish->established)

@@ -12,8 +12,8 @@
  * The _wait forms run callbacks until the result is in, and return its status.
  *
  * Growth. Zero every struct that you fill in, as an initialiser does: zero means the default, and later releases give
- * meaning to `reserved`. Structs without `reserved` are only ever handed to you, and may grow at the end. Enumerations
- * may gain values.
+ * meaning to `reserved`. A struct without it may grow at the end if it is only ever handed to you by pointer; one that
+ * is a field or an element never changes. Enumerations may gain values.
  */
 #ifndef LYRIC_XAPP_H
 #define LYRIC_XAPP_H
