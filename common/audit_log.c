@@ -93,5 +93,5 @@ void audit_refusal(log_budget *budget, const char *who, const char *action, asn_
 const char *audit_user(uid_t user, char who[AUDIT_USER_SIZE])
 {
     snprintf(who, AUDIT_USER_SIZE, "user %d", (int)user);
-    return user == LINK_REMOTE_USER ? strcpy(who, "another host") : who;
+    return user == LINK_REMOTE_USER ? "another host" : who;
 }

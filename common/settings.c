@@ -252,9 +252,9 @@ static bool parse(const setting *row, const char *value, void *field)
     case PATTERNS:
         return text_printable(text_of(value), field, SETTING_TEXT_SIZE) != NULL;
     case NAME:
-        return (!*value || text_is_name(text_of(value))) && strcpy(field, value);
+        return (!*value || text_is_name(text_of(value))) && text_printable(text_of(value), field, SETTING_TEXT_SIZE);
     case PLACE:
-        return (!*value || place_parse(value, &(place){0})) && strcpy(field, value);
+        return (!*value || place_parse(value, &(place){0})) && text_printable(text_of(value), field, SETTING_TEXT_SIZE);
     case TEXT:
     case FILE_PATH:
         return snprintf(field, SETTING_TEXT_SIZE, "%s", value) >= 0;

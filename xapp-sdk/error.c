@@ -35,7 +35,6 @@ lyric_status xapp_check_reserved(const uint64_t *reserved, size_t count, const c
     for (size_t i = 0; i < count; i++)
         if (reserved[i])
             return xapp_fail(LYRIC_INVALID,
-                             "%s has a reserved field set, which this SDK does not know; zero the struct",
-                             struct_name);
+                             "%s has a reserved field set, which this SDK does not know; zero the struct", struct_name);
     return LYRIC_OK;
 }
