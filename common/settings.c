@@ -333,7 +333,7 @@ bool settings_read_environment(settings *config, problem *why)
         if (value && *value && !assign(config, &table[i], value, why))
             return fail(why, "%s: %s", variables[i], why->text);
     }
-    for (char **entry = environ; *entry; entry++)
+    for (char **entry = environ; entry && *entry; entry++)
         if (strncmp(*entry, "LYRIC_", strlen("LYRIC_")) == 0 && !check_spelling(*entry, variables, why))
             return false;
     return true;

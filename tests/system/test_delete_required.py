@@ -49,6 +49,8 @@ def test_one_message_ends_several_and_spares_the_rest(node, xapp):
 
 
 def test_what_is_unknown_or_another_nodes_is_ignored(ric, node, xapp):
+    # So that the next has an ID which the other node's first subscription will not get.
+    xapp.subscribed(node, trigger="01")
     subscription, request = xapp.subscribed(node)
     require_delete(node, {"RICrequestID": {"ricRequestorID": 9, "ricInstanceID": 60000}, "RANfunctionID": KPM},
                    same_request(request) | {"RANfunctionID": RC})

@@ -49,6 +49,10 @@ def test_the_xapp_decides_each_change_and_the_accepted_ones_last(ric, node, xapp
     now = admitted(subscription.event("modified").detail)
     assert [number for number in now if now[number]] == [1, 2, 4]
 
+    # Until it hears from e2term again, submgr does not know that its Confirm has left.
+    xapp.subscribed(node, trigger="FEED")[0].unsubscribe()
+    node.answer(node.expect("RICsubscriptionDeleteRequest"), "RICsubscriptionDeleteResponse")
+    xapp.round_trip(node)
     ric.restart("submgr")
     xapp.wait_connected()
     xapp.subscribed(node, trigger="FEED")[0].unsubscribe()
