@@ -11,6 +11,7 @@
 #include "common/text.h"
 #include "schema/kpm.h"
 #include "xapp-sdk/layer.h"
+#include "xapp-sdk/model.h"
 #include "xapp-sdk/ue.h"
 
 /* Of each arena: a definition's, an order's, a plan's and a report's. */

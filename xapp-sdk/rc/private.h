@@ -11,6 +11,7 @@
 #include "common/text.h"
 #include "schema/rc5.h"
 #include "xapp-sdk/layer.h"
+#include "xapp-sdk/model.h"
 #include "xapp-sdk/ue.h"
 
 /* Of each arena: a job's, a definition's and a message's. */
