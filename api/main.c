@@ -12,9 +12,10 @@ int main(int argc, char **argv)
     static const admin_verb only_health[] = {{0}};
     admin_serve(&process, only_health, NULL);
     daemon_ready();
-    int code = loop_run(&process.loop);
+
+    int exit_code = loop_run(&process.loop);
     server_close();
     xapp_close();
     daemon_close(&process);
-    return code;
+    return exit_code;
 }

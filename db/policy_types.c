@@ -1,3 +1,4 @@
+/* A1 policy types, and the checks of IDs and documents that policies share with them. */
 #include "common/events.h"
 #include "common/json_reals.h"
 #include "db/policies.h"

@@ -1,3 +1,4 @@
+/* Columns of the policies' tables, as names, numbers and JSON. */
 #include "common/view.h"
 #include "db/policies.h"
 

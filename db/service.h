@@ -58,6 +58,10 @@ struct service {
 bool service_open(service *server, const settings *config, event_loop *loop, problem *why);
 void service_close(service *server);
 
+/* ---- store.c ---- */
+
+bool store_open(service *server, problem *why);
+
 /* ---- clients.c ---- */
 
 /* Takes the service as its `user`. */

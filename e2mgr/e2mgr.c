@@ -1,3 +1,4 @@
+/* The start and end of e2mgr, and where each PDU from a node goes. */
 #include "e2mgr/e2mgr.h"
 
 static void (*const handlers_by_kind[E2AP_MESSAGE_KINDS])(node *known, arrival *in) = {

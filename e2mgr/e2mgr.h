@@ -100,7 +100,6 @@ void node_push_context(const node *known);
 node *node_of_arrival(const e2mgr *manager, const arrival *in);
 /* Takes it off the record. */
 void node_erase(node *known);
-void node_disconnect(node *known, const char *reason);
 
 void node_on_up(term_link *term, const bus_node_up *up, void *user);
 void node_on_down(term_link *term, const bus_node_down *down, void *user);
@@ -121,8 +120,7 @@ struct transaction {
 /* Fills in the Transaction ID and sends the request, or tells the asker why not. */
 void transaction_start(node *known, e2ap_pdu *request, admin_request *asker);
 transaction *transaction_find(const node *known, int64_t procedure);
-/* The transaction that a successful answer belongs to. A failure ends it here, and gives NULL as a stray answer does.
- */
+/* The transaction of a successful answer. A failure ends it here, and gives NULL as a stray answer does. */
 transaction *transaction_take_answer(node *known, const arrival *in);
 /* Takes `more`, which may be NULL. */
 void transaction_end(transaction *open, const bus_outcome *outcome, json_t *more);

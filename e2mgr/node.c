@@ -122,7 +122,7 @@ static void close_at(term_link *term, const char *name, int64_t epoch, const cha
     term_order(term, name, epoch, &(bus_effect){.close = text_of(reason), .has_close = true});
 }
 
-void node_disconnect(node *known, const char *reason)
+static void disconnect(node *known, const char *reason)
 {
     ANNOUNCE(LOG_INFO, "node.disconnected", known->name, "disconnected: %s", reason);
     known->term = NULL;
@@ -187,12 +187,12 @@ void node_on_down(term_link *term, const bus_node_down *down, void *user)
     problem reason;
     node *known = node_find(user, down->name);
     if (known && known->term == term)
-        node_disconnect(known, TEXT_COPY(reason.text, down->reason));
+        disconnect(known, TEXT_COPY(reason.text, down->reason));
 }
 
 void nodes_on_term_lost(term_link *term, void *user)
 {
     EACH_HASHED (known, ((e2mgr *)user)->nodes)
         if (known->term == term)
-            node_disconnect(known, "its e2term has gone");
+            disconnect(known, "its e2term has gone");
 }

@@ -88,8 +88,7 @@ static void end_as_answered(transaction *open, const arrival *in)
     transaction_end(open, &outcome, NULL);
 }
 
-/* Load Status has a measurement ID in place of a Transaction ID. E2AP v01 has neither, and nor may a malformed answer.
- */
+/* Load Status has a measurement ID for a Transaction ID. E2AP v01 has neither, and nor may a malformed answer. */
 static bool has_same_id(const transaction *open, const e2ap_pdu *answer)
 {
     int64_t ie = transaction_id_of(&open->request) ? E2AP_IE_TRANSACTION_ID : E2AP_IE_RIC_LOAD_MEASUREMENT_ID;

@@ -1,5 +1,4 @@
-/* Which xApp holds which resource of a node. A claim outlives its node's restart, and refers to its holder's channel.
- */
+/* Which xApp holds which resource. A claim outlives its node's restart, and refers to its holder's channel. */
 #include <sys/param.h>
 
 #include "common/audit_log.h"

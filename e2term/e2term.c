@@ -1,3 +1,4 @@
+/* The start and end of e2term. */
 #include "e2term/e2term.h"
 
 #include <unistd.h>

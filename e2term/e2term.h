@@ -28,7 +28,7 @@ typedef struct claim claim;
 
 enum { MAX_NODE_ASSOCIATIONS = 32, REMEMBERED_RESETS = 8 };
 
-typedef enum {
+enum {
     DROP_SLOW_XAPP,
     DROP_UNROUTED,
     DROP_MALFORMED,
@@ -37,7 +37,7 @@ typedef enum {
     DROP_MANAGER_AWAY,
     DROP_ERROR_RATE,
     DROP_REASONS
-} drop_reason;
+};
 enum { STATUSES = BUS_STATUS_NOT_FOUND + 1 };
 
 /* In both, a pair of counters is for controls and for queries. */
@@ -158,6 +158,11 @@ typedef struct {
 void e2term_init(e2term *term, const settings *config, timers *clock);
 /* After the transport is closed. */
 void e2term_free(e2term *term);
+
+/* ---- listener.c ---- */
+
+/* Ends the daemon if it cannot listen. */
+transport *listener_open(daemon_process *process, e2term *term);
 
 /* ---- peer.c ---- */
 

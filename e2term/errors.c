@@ -1,5 +1,4 @@
-/* Unknown, unforeseen and erroneous protocol data. E2AP's clause 10 refers to TS 36.413, whose clauses are cited here.
- */
+/* Unknown, unforeseen and erroneous protocol data. Clauses are TS 36.413's, to which E2AP's clause 10 refers. */
 #include <sys/param.h>
 
 #include "common/cause.h"

@@ -1,5 +1,4 @@
-/* The links with e2mgr and submgr. What a node sends for them is held until they have taken it, across their restarts.
- */
+/* The links with e2mgr and submgr. What a node sends them is held until they take it, across their restarts. */
 #include "common/cause.h"
 #include "e2term/e2term.h"
 

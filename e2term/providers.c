@@ -1,5 +1,4 @@
-/* The xApps that offer assistance. A role lasts as long as its xApp's link, so a node never waits for one that is gone.
- */
+/* The xApps that offer assistance. A role ends with its xApp's link, so a node never waits for one that is gone. */
 #include "e2term/e2term.h"
 
 enum { MAX_PROVIDERS = 4096, LONGEST_PREFIX = 1024 };

@@ -20,8 +20,7 @@ static version_component identify(const v01_e2_node_component_config_update_item
     };
 }
 
-/* v01 names no AMF, MME or X2 peer, so these stay empty. False where v07.00 demands an ID that the node did not give.
- */
+/* v01 names no AMF, MME or X2 peer, so these stay empty. False where v07.00 demands an ID that was not given. */
 static bool name_interface(const version_component *unit, interface_type type, e2ap_e2_node_component_id *id)
 {
     static const asn_text unnamed = {"", 0};

@@ -1,3 +1,4 @@
+/* The start and end of submgr, and where each PDU from a node goes. */
 #include "submgr/submgr.h"
 
 static void on_pdu(arrival *in, void *user)

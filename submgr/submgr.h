@@ -66,8 +66,7 @@ struct want {
     bool is_deciding;
     action_set suspended, suspended_before;
     asker creator, modifier, suspender; /* only an operator is a creator */
-    /* While a want moves to another subscription, a stand-in holds its place there. It is not stored, nor in its xApp's
-     * table. */
+    /* A stand-in holds a moving want's place in its next subscription. It is not stored, nor in its xApp's table. */
     want *stand_in, *stands_for;
     UT_hash_handle hh;
     want *prev, *next; /* of the subscription */
