@@ -1,3 +1,4 @@
+/* Values from JSON. */
 #include "asn1/json.h"
 
 #include <inttypes.h>

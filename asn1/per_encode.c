@@ -1,3 +1,4 @@
+/* Encodes the types of X.680, and the containers of IEs. */
 #include "asn1/per_writer.h"
 #include "asn1/real.h"
 

@@ -1,3 +1,4 @@
+/* `lyric connection-update`. */
 #include "cli/procedure.h"
 #include "cli/table.h"
 #include "common/text.h"

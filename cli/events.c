@@ -1,3 +1,4 @@
+/* `lyric events`. */
 #include "cli/follow.h"
 #include "common/memory.h"
 #include "common/text.h"

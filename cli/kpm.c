@@ -1,3 +1,4 @@
+/* `lyric kpm`. */
 #include <stdlib.h>
 
 #include "cli/measurements.h"

@@ -1,3 +1,4 @@
+/* `lyric nodes`. */
 #include "cli/listing.h"
 
 static const column columns[] = {

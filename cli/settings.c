@@ -1,3 +1,4 @@
+/* `lyric settings`. */
 #include <stdlib.h>
 
 #include "cli/command.h"

@@ -1,3 +1,4 @@
+/* `lyric status`. */
 #include <stdlib.h>
 
 #include "cli/ask.h"

@@ -1,3 +1,4 @@
+/* `lyric subscribe`. */
 #include <inttypes.h>
 #include <stdlib.h>
 

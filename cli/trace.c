@@ -1,3 +1,4 @@
+/* `lyric trace`. */
 #include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>

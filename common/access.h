@@ -1,6 +1,6 @@
 /*
  * Who may connect, and what each xApp may do: the rules of access.file. Every daemon reads the file itself.
- * With no rules, every node is let in, and so is every xApp of the RIC's own user.
+ * With no rules, every node is let in, and so is every xApp of the RIC's user or root, or on another host.
  */
 #pragma once
 

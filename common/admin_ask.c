@@ -1,3 +1,4 @@
+/* The asking side of operators' commands. */
 #include <stdlib.h>
 
 #include "common/admin_private.h"

@@ -1,5 +1,4 @@
-/* Paged lists. A cursor is the last item's name or ID, so a list that changes between pages skips and repeats nothing.
- */
+/* Paged lists. A cursor is the last item's name or ID, so a change between pages skips and repeats nothing. */
 #include <stdarg.h>
 
 #include "common/admin.h"

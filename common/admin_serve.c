@@ -1,3 +1,4 @@
+/* The daemon's side of operators' commands. */
 #include <stdarg.h>
 #include <stdlib.h>
 #include <unistd.h>

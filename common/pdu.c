@@ -24,8 +24,7 @@ uint16_t pdu_request_number(const e2ap_pdu *pdu)
     return request_id_number(id);
 }
 
-/* Gives the answer its cause, and the request's value for each IE that both have. False if a mandatory one is absent.
- */
+/* Gives the answer its cause, and the request's value for each IE of both. False if a mandatory one is absent. */
 static bool fill_answer(const e2ap_pdu *request, e2ap_cause cause, e2ap_message_kind kind, e2ap_pdu *answer)
 {
     *answer = (e2ap_pdu){.kind = kind};

@@ -42,7 +42,7 @@ bool place_is_loopback(const place *where)
             ntohl(address.s_addr) >> IN_CLASSA_NSHIFT == IN_LOOPBACKNET);
 }
 
-bool place_is_wildcard(const place *where)
+static bool is_wildcard(const place *where)
 {
     return strcmp(where->host, "0.0.0.0") == 0 || strcmp(where->host, "[::]") == 0;
 }
@@ -69,7 +69,7 @@ bool place_reaches_e2term(const settings *config, problem *why)
     if (*config->bus.core && !*config->bus.listen)
         return fail(why, "with bus.core, xApps need a way to this e2term; set bus.listen");
     if (place_parse(*config->bus.advertise ? config->bus.advertise : config->bus.listen, &announced) &&
-        place_is_wildcard(&announced))
+        is_wildcard(&announced))
         return fail(why, "other hosts cannot dial an e2term at %s; set bus.advertise to this host's name or address",
                     announced.host);
     return true;

@@ -16,7 +16,6 @@ typedef struct {
 
 bool place_parse(const char *text, place *parsed);
 bool place_is_loopback(const place *where);
-bool place_is_wildcard(const place *where);
 
 /* The bus address of a daemon's socket there. False for a socket that stays on its host, or a malformed place. */
 bool place_address(const char *text, const char *daemon, const char *socket, char address[PLACE_SIZE]);

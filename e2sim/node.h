@@ -39,8 +39,7 @@ struct sim_link {
     sim_link *prev, *next;
 };
 
-/* The network answers later, with sim_link_up, sim_link_receive and exactly one sim_link_down for each link that it
- * took. */
+/* The network answers later: sim_link_up, sim_link_receive, and exactly one sim_link_down for each link it took. */
 typedef struct {
     bool (*connect)(void *user, sim_link *link, problem *why);
     bool (*send)(void *user, sim_link *link, uint16_t stream, asn_octets pdu); /* false if it has no room */

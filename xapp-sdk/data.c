@@ -52,7 +52,8 @@ static lyric_status ask(lyric_xapp *app, const char *space, bus_data_request ask
 lyric_status lyric_data_get(lyric_xapp *app, const char *space, const char *key, lyric_result_fn *done, void *user)
 {
     bus_data_request asked = {.operation = BUS_OPERATION_GET};
-    return check_may_start(app, app) ?: data_check_key(key, "key", false, &asked.key) ?: ask(app, space, asked, done, user);
+    lyric_status status = check_may_start(app, app) ?: data_check_key(key, "key", false, &asked.key);
+    return status ?: ask(app, space, asked, done, user);
 }
 
 static lyric_status write_key(lyric_xapp *app, bus_operation operation, const lyric_data_write *given,

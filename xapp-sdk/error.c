@@ -1,3 +1,4 @@
+/* The names of the statuses, and the text behind lyric_error. */
 #include <stdarg.h>
 #include <stdio.h>
 

@@ -33,8 +33,7 @@ struct bus_link {
     bool greeted;
     timer stranger_deadline; /* runs while the link is distrusted */
 
-    /* Messages gather in `queue`, pass to `flushed`, and go into `flight` as soon as that is free, on whichever thread.
-     */
+    /* Messages gather in `queue`, pass to `flushed`, and go into `flight` once that is free, on any thread. */
     asn_buffer queue;
     size_t limit;
     pthread_mutex_t lock;

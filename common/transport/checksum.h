@@ -1,3 +1,4 @@
+/* The checksum of an SCTP packet. */
 #pragma once
 
 #include <stddef.h>
