@@ -10,6 +10,7 @@
 # make chaos      kills and stops the daemons at random under load, for DURATION (120) seconds; SEED=N repeats the blows
 # make soak       runs them under load and churn for DURATION (1200) seconds, and prints their memory
 # make simulate   plays seeded stories of faults against the daemons' logic, on all cores (SEEDS=1000 FIRST_SEED=1)
+# make bench      measures rates, latency, the codec and scale, beside baselines (ONLY=PARTS); bench-quick is a short one
 # make lint       installs what is missing, and runs the formatter's check, the linters and the type checker
 # make format     formats the C sources
 # make packages   installs what the build needs

@@ -59,6 +59,7 @@ def add(ric, node, port, usage, **options):
     node.send("E2connectionUpdateAcknowledge",
               {"TransactionID": request["TransactionID"], "E2connectionSetup": [connection(port, usage)]})
     order.ends()
+    ric.settle(node)
     return further
 
 
@@ -176,6 +177,7 @@ def test_services_have_a_stream_of_their_own_if_there_is_one(ric, xapp, streams,
 def test_usage_decides_where_each_procedure_goes(ric, node, xapp, ports):
     second = add(ric, node, ports[1], "ric-service")
     acknowledge(ric, node, modify=[endpoint(ports[0], "support-function")])
+    ric.settle(node)
     wait_usages(ric, node, {node: "support-function", second: "ric-service"})
     for trigger in ("01", "02"):
         subscription, request = xapp.subscribed(second, trigger=trigger)
@@ -184,6 +186,7 @@ def test_usage_decides_where_each_procedure_goes(ric, node, xapp, ports):
     xapp.round_trip(second)
 
     acknowledge(ric, node, modify=[endpoint(ports[0], "ric-service"), endpoint(ports[1], "support-function")])
+    ric.settle(node)
     wait_usages(ric, node, {node: "ric-service", second: "support-function"})
     acknowledge(ric, second)
     xapp.round_trip(node)
@@ -193,6 +196,7 @@ def test_usage_decides_where_each_procedure_goes(ric, node, xapp, ports):
 def test_load_status_is_service_signalling(ric, node, ports):
     second = add(ric, node, ports[1], "ric-service")
     acknowledge(ric, node, modify=[endpoint(ports[0], "support-function")])
+    ric.settle(node)
     ric.order(node, "load")
     assert second.expect("RICserviceLoadStatusRequest").stream == 1
 
@@ -249,6 +253,7 @@ def test_all_fails_over_to_the_association_that_is_left(ric, node, xapp, lost_in
 def test_the_only_association_left_serves_for_all(ric, node, xapp, ports, usage):
     second = add(ric, node, ports[1], usage)
     acknowledge(ric, node, remove=[endpoint(ports[0])])
+    ric.settle(node)
     xapp.round_trip(second)
     acknowledge(ric, second)
     node.link.abort()
