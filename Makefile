@@ -41,7 +41,7 @@ include tools/simulation.mk
 IN_PARALLEL = $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS))
 RUN_TESTS = PYTHON=$(PYTHON) JOBS=$(JOBS) LYRIC_BUILD=$(abspath $(BUILD)) tools/run-tests
 
-.PHONY: all packages run test test-programs check check-kernel lint clean
+.PHONY: all packages run test kernel-round beside-kernel-round test-programs check check-kernel lint clean
 all: $(PROGRAMS) $(SDK) $(EXAMPLES) $(DEMO_MONITOR)
 
 packages:
@@ -52,12 +52,19 @@ run: packages
 	@exec $(BUILD)/bin/lyric demo $(if $(DURATION),--duration $(DURATION))
 
 test:
-	@tools/install-packages build test
+	@tools/install-packages build test fuzz
 	@$(MAKE) check SANITIZE= BUILD=$(BUILD)
+	@$(MAKE) -j2 --output-sync=recurse kernel-round beside-kernel-round
 	@$(MAKE) check SANITIZE=1 BUILD=$(BUILD)/sanitize
-	@$(MAKE) check-kernel SANITIZE= BUILD=$(BUILD)
-	@$(MAKE) fuzz-quick
 	@echo; cat $(BUILD)/plain.counts $(BUILD)/sanitize/sanitized.counts $(BUILD)/kernel.counts
+
+# The test kernel uses one core, so another builds and fuzzes meanwhile.
+kernel-round:
+	@$(MAKE) check-kernel SANITIZE= BUILD=$(BUILD)
+
+beside-kernel-round:
+	@$(MAKE) test-programs SANITIZE=1 BUILD=$(BUILD)/sanitize
+	@$(MAKE) fuzz-quick JOBS=1
 
 test-programs: all $(UNIT_TESTS) $(TEST_XAPPS)
 

@@ -86,7 +86,8 @@ class Report:
                      "target: 10 or less" * (nodes == 1000))
             self.row(f"memory_{nodes}_mb", run["mb"], "MB", "all daemons (PSS)", "target: under 100; " * (nodes == 1000)
                      + ", ".join(f"{name} {run[f'{name}_mb']:.0f}" for name in ("e2term", "e2mgr", "submgr")))
-            self.row(f"cpu_{nodes}_percent", run["core"] * 100, "%", "of a core, while they report")
+            self.row(f"cpu_{nodes}_percent", run["core"] * 100, "%", "of a core, while they report",
+                     f"{run['per_s']:,.0f} reports a second")
         if not self.quick:
             few, many = runs.values()
             self.row("time_growth", many["active_s"] / few["active_s"] / 10, "x", "time per node, over that at 1,000",

@@ -109,11 +109,11 @@ def scale(build: Path, seconds: float, nodes: int, each: int = 10, xapp_count: i
         daemons = rig.daemons()
         cpu_before, started = cpu_seconds(daemons.values()), time.monotonic()
         offered = generator.ask("pace", seconds, nodes * each)["offered"]
-        received, _ = collect(xapps, offered)
+        received, duration = collect(xapps, offered)
         core = (cpu_seconds(daemons.values()) - cpu_before) / (time.monotonic() - started)
         memory = {f"{name}_mb": pss_megabytes([pid]) for name, pid in daemons.items()}
         return memory | {"active_s": active_s, "lost": offered - received, "core": core, "idle_mb": idle_mb,
-                         "mb": sum(memory.values())}
+                         "mb": sum(memory.values()), "per_s": received / duration}
 
 
 def fan_out(build: Path, seconds: float, xapp_count: int, rate: int) -> Figures:

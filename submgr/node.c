@@ -133,6 +133,7 @@ static void lose_term(node *host, const char *event)
 void node_on_up(term_link *term, const bus_node_up *up, void *user)
 {
     node *host = node_get(user, up->context.name);
+    host->manager->nodes_heard++;
     if (host->term && host->term != term) {
         if (!term_takes_over(host->epoch, term, up->context.epoch))
             return;

@@ -89,7 +89,8 @@ struct subscription {
     unsigned failures; /* in a row, which lengthen the wait */
     unsigned crashes;  /* times in a row that the node went down soon after getting it */
     timer retry;
-    timer node_wait;     /* for wants that are not established */
+    timer node_wait; /* for wants that are not established */
+    unsigned node_waits, nodes_heard;
     bus_outcome failure; /* the last; its status is ok if there was none */
 
     asn_arena spec_memory, next_spec_memory, failure_memory;
@@ -183,6 +184,7 @@ struct submgr {
     xapp *xapps;
     node *nodes;
     subscription *subscriptions, *shared; /* by ID, oldest first; and by key */
+    unsigned nodes_heard;                 /* counts e2terms' words of a node that is up */
     size_t in_flight;
     node *waiting; /* for a place among those */
     timer next_turn;

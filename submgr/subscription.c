@@ -7,6 +7,7 @@
 
 enum {
     NODE_WAIT_MS = 1000, /* an xApp may hear of a node a moment before we do */
+    MOST_NODE_WAITS = 10,
     FIRST_RETRY_MS = 1000,
     LONGEST_RETRY_MS = 60000,
     CRASH_WINDOW_MS = 10000,
@@ -265,8 +266,16 @@ void subscription_on_loss(subscription *sub, const bus_outcome *outcome)
 static void on_node_wait_over(timer *node_wait)
 {
     subscription *sub = CONTAINER_OF(node_wait, subscription, node_wait);
-    if (!sub->node->term)
-        end_unestablished(sub, OUTCOME(BUS_STATUS_NODE_DOWN, NULL, "%s is not connected", sub->node->name));
+    submgr *manager = sub->node->manager;
+    if (sub->node->term)
+        return;
+    /* In a storm of setups, the word of this node may still be in our queue. */
+    if (sub->nodes_heard != manager->nodes_heard && ++sub->node_waits < MOST_NODE_WAITS) {
+        sub->nodes_heard = manager->nodes_heard;
+        timer_start(manager->clock, node_wait, NODE_WAIT_MS, on_node_wait_over);
+        return;
+    }
+    end_unestablished(sub, OUTCOME(BUS_STATUS_NODE_DOWN, NULL, "%s is not connected", sub->node->name));
 }
 
 static bool has_unestablished(const subscription *sub)
@@ -281,8 +290,11 @@ void subscription_drive(subscription *sub)
 {
     node *host = sub->node;
     if (!host->term) {
-        if (has_unestablished(sub) && !timer_running(&sub->node_wait))
+        if (has_unestablished(sub) && !timer_running(&sub->node_wait)) {
+            sub->node_waits = 0;
+            sub->nodes_heard = host->manager->nodes_heard;
             timer_start(host->manager->clock, &sub->node_wait, NODE_WAIT_MS, on_node_wait_over);
+        }
         return;
     }
     if (sub->instance && node_has_function(host, sub->spec.function)) {

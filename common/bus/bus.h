@@ -31,7 +31,7 @@ typedef struct {
 /* Before an address on the network is used. The first certificate that can be loaded stays. */
 bool bus_trust(bus *hub, const bus_credentials *files, problem *why);
 
-/* An address is a socket's absolute path, or one from place_address. False if it needs credentials that are missing. */
+/* An address is a socket's path, or one from place_address. False if it needs credentials that are missing. */
 bool bus_may_use(const bus *hub, const char *address, problem *why);
 
 /* Peers beyond max_links are turned away. Only where strangers are distrusted does the xApps' authority count. */

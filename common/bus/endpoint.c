@@ -34,12 +34,12 @@ struct endpoint {
 
 static bool is_remote(const endpoint *point)
 {
-    return *point->path != '/';
+    return address_is_remote(point->path);
 }
 
 static bool uses_tls(const endpoint *point)
 {
-    return *point->path == 't' && point->path[1] == 'l';
+    return strncmp(point->path, "tls://", strlen("tls://")) == 0;
 }
 
 /* A socket's address holds 107 characters. A longer path is reached through a descriptor of its folder. */

@@ -4,6 +4,7 @@
 #include <nng/nng.h>
 #include <nng/supplemental/tls/tls.h>
 #include <pthread.h>
+#include <string.h>
 
 #include "asn1/arena.h"
 #include "common/bus/bus.h"
@@ -50,5 +51,10 @@ void endpoint_free(endpoint *point);
 
 /* nng 1.5 starts its threads when a socket or a stream is first made, and anything made earlier would crash it. */
 bool bus_start_nng(void);
+
+static inline bool address_is_remote(const char *address)
+{
+    return *address != '/' && strstr(address, "://");
+}
 
 void trust_free(bus *hub);

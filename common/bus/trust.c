@@ -81,7 +81,7 @@ void trust_free(bus *hub)
 bool bus_may_use(const bus *hub, const char *address, problem *why)
 {
     place where;
-    if (*address == '/')
+    if (!address_is_remote(address))
         return true;
     if (!place_parse(address, &where))
         return fail(why, "'%.300s' is not tls://HOST[:PORT] or tcp://HOST[:PORT]", address);
