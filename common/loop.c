@@ -16,9 +16,11 @@ static void on_deadline(uv_timer_t *handle)
 static void before_sleep(uv_prepare_t *handle)
 {
     event_loop *loop = CONTAINER_OF(handle, event_loop, before_sleep);
+    bool gathers = loop->unflushed_turns < loop->gathered_turns && uv_backend_timeout(&loop->uv) == 0;
+    loop->unflushed_turns = gathers ? loop->unflushed_turns + 1 : 0;
     if (loop->before_flush)
         loop->before_flush(loop->user);
-    if (loop->hub)
+    if (loop->hub && !gathers)
         bus_flush(loop->hub);
     int64_t delay = timers_delay(&loop->clock);
     uv_update_time(&loop->uv);

@@ -19,7 +19,10 @@ typedef struct {
     /* Optional. Takes the place of stopping. */
     void (*on_signal)(void *user);
     void *user;
+    /* So many turns in a row may leave the bus unflushed if the next follows at once. Each write wakes two threads. */
+    unsigned gathered_turns;
 
+    unsigned unflushed_turns;
     loop_work *unfinished;
     bus *hub;
     uv_poll_t bus_ready;

@@ -29,6 +29,7 @@ int main(int argc, char **argv)
     dial(&process, &term.submgr);
     daemon_listen(&process, SOCKET_FOR_XAPPS, xapp_link_limit(&process.config), &channel_events, &term);
     admin_serve(&process, e2term_verbs, &term);
+    process.loop.gathered_turns = 2;
     daemon_ready();
 
     int exit_code = loop_run(&process.loop);
