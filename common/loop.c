@@ -22,7 +22,8 @@ static void before_sleep(uv_prepare_t *handle)
         loop->before_flush(loop->user);
     if (loop->hub && !gathers)
         bus_flush(loop->hub);
-    int64_t delay = timers_delay(&loop->clock);
+    /* libuv gives that timeout of 0 also when it will sleep after all. */
+    int64_t delay = gathers ? 0 : timers_delay(&loop->clock);
     uv_update_time(&loop->uv);
     if (delay >= 0)
         uv_timer_start(&loop->next_deadline, on_deadline, (uint64_t)delay, 0);
