@@ -1,9 +1,11 @@
 """Network and mount namespaces of a test's own. They have no name, so they end with the last process in them."""
 
 import contextlib
+import ctypes
 import os
 import shutil
 import subprocess
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -12,6 +14,7 @@ from .environment import BUILD
 from .waiting import PATIENCE
 
 SEARCH_PATH = os.environ.get("PATH", "") + ":/usr/sbin:/sbin"
+CLONE_NEWNET = 0x40000000
 
 
 def require(met, what):
@@ -47,6 +50,15 @@ class Namespace(contextlib.AbstractContextManager):
                               timeout=PATIENCE)
         assert not (check and done.returncode), done
         return done.stdout
+
+    def call(self, function, *arguments, **options):
+        """Its result, on a thread that has entered the network. The sockets that it makes stay in there."""
+        def inside():
+            with open(f"/proc/{self.pid}/ns/net") as space:
+                assert ctypes.CDLL(None).setns(space.fileno(), CLONE_NEWNET) == 0
+            return function(*arguments, **options)
+        with ThreadPoolExecutor(1) as thread:
+            return thread.submit(inside).result()
 
     def path(self, inside):
         """How the test reaches a file in there."""

@@ -1,7 +1,6 @@
 """E2 in IPsec tunnels, with strongSwan running from the files of deploy/ipsec/ in network namespaces."""
 
 import contextlib
-import ctypes
 import json
 import os
 import re
@@ -9,12 +8,11 @@ import shutil
 import socket
 import struct
 import subprocess
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
 
-from support.environment import ROOT
+from support.environment import ROOT, TRANSPORT
 from support.installation import SANITIZED
 from support.namespace import Namespace, require, tool
 from support.waiting import wait_for
@@ -29,16 +27,17 @@ ECHO = 200
 pytestmark = [pytest.mark.settings({"e2.transport": "raw", "e2.address": RIC_INNER}),
               pytest.mark.skipif(SANITIZED, reason="is for the plain build, since the tunnel is the same in each")]
 
-# ESP in user space, which works on any kernel, and the log on standard error.
+# ESP is in user space, which works on any kernel, except in the kernel round. The log goes to standard error.
+ESP_PLUGIN = "" if TRANSPORT == "kernel" else "kernel-libipsec"
 DAEMON_SETTINGS = """
 include e2.conf
 charon-systemd {
     load = random nonce openssl pem pkcs1 pkcs8 x509 pubkey revocation constraints kdf hmac drbg \
-kernel-libipsec kernel-netlink socket-default vici
+%s kernel-netlink socket-default vici
     journal { default = -1 }
     filelog { stderr { default = 1 } }
 }
-"""
+""" % ESP_PLUGIN
 
 
 class Host:
@@ -51,7 +50,7 @@ class Host:
         self.run("ip", "link", "set", "lo", "up")
         self.run("ip", "address", "add", inner, "dev", "lo")
 
-    def install(self, role, credentials, changes=None):
+    def install(self, role, credentials, changes=None, guarded=True):
         """The files as they are, where their comments put them. `changes` are those that node.conf asks for."""
         swanctl = self.space.path("/etc/swanctl")
         shutil.copytree(credentials, swanctl, dirs_exist_ok=True)
@@ -64,7 +63,8 @@ class Host:
         (swanctl / f"conf.d/{role}.conf").write_text(text)
         shutil.copy(DEPLOY / "strongswan.conf", self.space.path("/etc/strongswan.d/e2.conf"))
         self.space.path("/etc/strongswan.d/test.conf").write_text(DAEMON_SETTINGS)
-        self.guard()
+        if guarded:
+            self.guard()
 
     def guard(self):
         self.run("nft", "-f", DEPLOY / "guard.nft")
@@ -93,28 +93,33 @@ class Host:
 
 
 class Capture:
-    """Every frame on a host's link, both ways. The kernel keeps them until they are read, and counts any loss."""
+    """
+    What the two ends send on a link. Arriving frames will not do: the kernel shows ESP's contents as one more of them.
+    It keeps the frames until they are read, and counts any loss.
+    """
 
-    def __init__(self, host):
-        def open_inside():
-            new_network, all_protocols = 0x40000000, 3
-            with open(f"/proc/{host.space.pid}/ns/net") as space:
-                assert ctypes.CDLL(None).setns(space.fileno(), new_network) == 0
-            tap = socket.socket(socket.AF_PACKET, socket.SOCK_RAW | socket.SOCK_NONBLOCK, 0)
-            tap.setsockopt(socket.SOL_SOCKET, 33, 64 << 20)  # SO_RCVBUFFORCE
-            tap.bind(("wire", all_protocols))
-            return tap
-        with ThreadPoolExecutor(1) as thread:
-            self.tap = thread.submit(open_inside).result()
+    def __init__(self):
+        self.taps = []
+
+    def watch(self, host, device):
+        all_protocols = 3
+        tap = host.space.call(socket.socket, socket.AF_PACKET, socket.SOCK_RAW | socket.SOCK_NONBLOCK, 0)
+        tap.setsockopt(socket.SOL_SOCKET, 33, 64 << 20)  # SO_RCVBUFFORCE
+        tap.bind((device, all_protocols))
+        self.taps.append(tap)
+        return tap
 
     def take(self):
         """The frames since the last call."""
         frames = []
-        with contextlib.suppress(BlockingIOError):
-            while True:
-                frames.append(self.tap.recv(65536))
-        _, lost = struct.unpack("II", self.tap.getsockopt(263, 6, 8))  # SOL_PACKET, PACKET_STATISTICS
-        assert not lost
+        for tap in self.taps:
+            with contextlib.suppress(BlockingIOError):
+                while True:
+                    frame, (_, _, kind, *_) = tap.recvfrom(65536)
+                    if kind == socket.PACKET_OUTGOING:
+                        frames.append(frame)
+            _, lost = struct.unpack("II", tap.getsockopt(263, 6, 8))  # SOL_PACKET, PACKET_STATISTICS
+            assert not lost
         return frames
 
 
@@ -123,6 +128,8 @@ def dissect(frame):
     if frame[12:14] != b"\x08\x00":
         return "ARP" if frame[12:14] == b"\x08\x06" else frame[12:14].hex(), None
     protocol, payload = frame[23], frame[14 + 4 * (frame[14] & 15):]
+    if protocol == socket.IPPROTO_ESP:
+        return "ESP", payload[:4].hex()
     ports, body = struct.unpack("!HH", payload[:4]), payload[8:]
     if protocol != socket.IPPROTO_UDP or ports not in ((500, 500), (4500, 4500)):
         return {socket.IPPROTO_SCTP: "SCTP", socket.IPPROTO_ICMP: "ICMP"}.get(protocol, f"IP {protocol}"), None
@@ -153,12 +160,12 @@ class Network:
     def add_node(self, number):
         host, outer, port = self._host(f"node-{number}", f"10.200.1.{number}"), f"192.0.2.1{number}", f"to{number}"
         self.centre.run("ip", "link", "add", port, "type", "veth", "peer", "name", "wire", "netns", host.space.pid)
+        host.capture = Capture()
         for end, device, own, peer in ((self.centre, port, RIC_OUTER, outer), (host, "wire", outer, RIC_OUTER)):
             end.run("ip", "address", "add", own, "peer", peer, "dev", device)
             end.run("ip", "link", "set", device, "up")
             end.run("ip", "route", "add", "default", "via", peer, "metric", number)
-        host.capture = Capture(host)
-        self.stack.enter_context(host.capture.tap)
+            self.stack.enter_context(host.capture.watch(end, device))
         return host
 
     def certificates(self, authority, *names):
@@ -200,7 +207,8 @@ def flows(subscription):
 @pytest.fixture
 def network(idle_ric):
     tool("charon-systemd")
-    require(os.access("/dev/net/tun", os.W_OK) and Path("/etc/swanctl").is_dir(), "/dev/net/tun and swanctl")
+    require(Path("/etc/swanctl").is_dir(), "swanctl")
+    require(not ESP_PLUGIN or os.access("/dev/net/tun", os.W_OK), "/dev/net/tun")
     with contextlib.ExitStack() as stack:
         yield Network(idle_ric, stack)
 
@@ -255,6 +263,37 @@ def test_two_nodes_work_through_tunnels_across_rekeying_and_nothing_is_clear_on_
     flows(subscriptions[0])
     frames = first.capture.take()
     assert kinds(frames) - {"ICMP"} == {"IKE", "ESP"} and not marked(frames)
+
+
+@pytest.mark.kernel
+@pytest.mark.skipif(TRANSPORT != "kernel", reason="is for the kernel round")
+@pytest.mark.settings({"e2.transport": "kernel"})
+def test_with_the_kernels_esp_and_sctp_a_node_on_its_inner_address_leaves_nothing_clear(network):
+    """Without the guard, which the test kernel cannot load, and which would hide a leak."""
+    ric, host = network.centre, network.add_node(1)
+    for end, role, credentials in zip((ric, host), ("ric", "node"), network.certificates("ca", "ric", "node-1")):
+        end.install(role, credentials, guarded=False)
+        end.start()
+    esp = host.wait_tunnel("ric")[1]
+    assert f"spi 0x{esp}" in host.run("ip", "xfrm", "state")
+    node = host.space.call(network.ric.connect, source="10.200.1.1")
+    node.set_up()
+    app = network.ric.xapp()
+    app.wait_connected()
+    app.wait_node(node)
+    subscription = app.subscribe(node)
+    request = node.admit()
+    subscription.succeeds()
+
+    host.run("swanctl", "--rekey", "--child", "e2")
+    new_esp = wait_for(lambda: (now := host.wait_tunnel("ric")[1]) != esp and now, "new keys for ESP")
+    node.indicate(request, MARKER.hex().upper())
+    assert bytes.fromhex(subscription.next("indication").message) == MARKER
+    app.control(node, message=MARKER.hex().upper())
+    assert bytes.fromhex(node.expect("RICcontrolRequest")["RICcontrolMessage"]) == MARKER
+    frames = host.capture.take()
+    assert {esp, new_esp} <= {dissect(frame)[1] for frame in frames}
+    assert kinds(frames) == {"IKE", "ESP"} and not marked(frames)
 
 
 def test_a_node_finds_that_the_ric_has_lost_the_tunnel_and_makes_another(network):
