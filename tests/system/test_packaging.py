@@ -9,7 +9,7 @@ import pytest
 import yaml
 from support.environment import BUILD, ROOT
 from support.installation import make, plain_round_only, run
-from support.namespace import tool
+from support.namespace import Namespace, tool
 from support.node import gnb
 from support.ric import DAEMONS
 
@@ -23,7 +23,7 @@ COMPLETE = 'source "$0"; COMP_LINE=$1; COMP_POINT=${#1}; _lyric "${@:2}"; echo "
 
 @pytest.fixture(scope="module")
 def generated():
-    make("manuals", "service-files")
+    make("all", "service-files")
 
 
 @pytest.fixture(scope="module")
@@ -111,6 +111,16 @@ def test_the_package_is_built_with_what_the_checkout_is():
     wanted = re.search(r'\[build\]="(.*?)"', (ROOT / "tools/install-packages").read_text(), re.DOTALL)[1]
     stated = re.search(r"Build-Depends:(.*?)\n\S", (DEPLOY / "debian/control").read_text(), re.DOTALL)[1]
     assert set(re.findall(r"[\w-]+-dev", wanted)) - {"libc6-dev"} == set(re.findall(r"[\w-]+-dev", stated))
+
+
+def test_installing_packages_does_not_make_a_host_seem_to_run_systemd(tmp_path):
+    for name in ("apt-get", "dpkg-query"):
+        (tmp_path / name).symlink_to("/bin/true")
+    with Namespace("--mount") as host:
+        for folder in ("/run", "/etc/systemd", "/etc/init.d"):
+            host.run("mount", "-t", "tmpfs", "tmpfs", folder)
+        said = host.run("sh", "-c", 'PATH=$0:$PATH "$1" test 2>&1', tmp_path, ROOT / "tools/install-packages")
+        assert "charon-systemd" in said and not host.path("/run/systemd/system").exists()
 
 
 def test_the_containers_use_real_settings_and_programs(defaults):
