@@ -37,12 +37,13 @@ RUN_PATH = $(if $(filter /usr,$(abspath $(PREFIX))),, -Wl,-rpath,$${libdir})
 install uninstall check-prefix: export GIVEN_PREFIX = $(PREFIX)
 install uninstall: export INTO = $(DESTDIR)$(PREFIX)
 
-.PHONY: install uninstall check-prefix manuals service-files deb deb-test
-manuals: $(MANUALS)
+.PHONY: install uninstall check-prefix service-files deb deb-test
+# With the programs, so that `sudo make install` leaves no file of root's in a user's build.
+all: $(if $(SANITIZE),,$(MANUALS))
 service-files: $(UNITS) $(BUILD)/etc/lyric.ini
 
 # Or tests that run side by side would each write them.
-test-programs: $(if $(SANITIZE),,manuals service-files)
+test-programs: $(if $(SANITIZE),,service-files)
 
 check-prefix:
 	@case "$$GIVEN_PREFIX" in '' | [!/]* | *[][[:space:],:\#\&\|\\\'\"\`\$$\;\*\?\(\)\<\>]*) \
@@ -50,7 +51,7 @@ check-prefix:
 			"colons or shell characters, such as PREFIX=\$$HOME/.local" >&2; exit 2;; esac
 
 install: check-prefix packages
-	@$(MAKE) $(IN_PARALLEL) all manuals
+	@$(MAKE) $(IN_PARALLEL) all
 	@install -D -m 755 -t "$$INTO/bin" $(PROGRAMS) || \
 		{ echo "Cannot install in $$INTO: run this as root, or give PREFIX=\$$HOME/.local" >&2; exit 1; }
 	@install -D -m 755 -t "$$INTO/libexec/lyric" $(DEMO_MONITOR)
