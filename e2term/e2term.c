@@ -27,6 +27,7 @@ void e2term_free(e2term *term)
         node_lose_peer(remote, "e2term is stopping");
         peer_free(remote);
     }
+    managers_free(term);
     claims_free(term);
     channels_free(term);
     asn_arena_free(&term->arena);

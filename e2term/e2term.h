@@ -51,6 +51,10 @@ typedef struct {
     histogram durations[2];
 } term_counts;
 
+typedef struct {
+    size_t count, bytes;
+} held_account;
+
 /* One SCTP association. */
 struct peer {
     e2term *term;
@@ -67,7 +71,7 @@ struct peer {
     timer setup_deadline;
     uint64_t errors_paid_until_ms;
     held *holding;
-    size_t held_count, held_bytes;
+    held_account accounts[2]; /* with e2mgr and submgr, so that a dead one takes no room from the other */
     peer *prev, *next;
     peer *prev_of_node, *next_of_node;
 };
@@ -238,6 +242,8 @@ bool managers_hold_reset(const node *known);
 void managers_forget(peer *remote);
 /* What one association of a node has brought is answered on another. */
 void managers_hand_over(peer *from, peer *to);
+/* After the last association has gone. */
+void managers_free(e2term *term);
 
 /* ---- indication.c ---- */
 

@@ -4,36 +4,75 @@
 
 enum { MAX_HELD_PER_PEER = 1024, HELD_MESSAGES_WORTH = 4, MAX_HELD_BYTES = 32 * MIB };
 
+/* The last of MAX_HELD_BYTES is for nodes that have little held, so that floods leave them room. */
+enum { RESERVED_BYTES = 8 * MIB, LITTLE_BYTES = 64 * KIB };
+
 struct held {
     int64_t sequence;
     manager *owner;
-    peer *from;
+    peer *from; /* NULL if it is void, and its association has ended */
     e2ap_message_kind kind;
     asn_buffer frame;
+    size_t cost;
+    bool is_void; /* its answer is not wanted */
     UT_hash_handle hh;
     held *prev, *next; /* of the peer */
 };
 
-static size_t cost_of(const held *message)
+static held_account *account_of(peer *from, const manager *owner)
 {
-    return sizeof *message + message->frame.capacity;
+    return &from->accounts[owner == &owner->term->submgr];
+}
+
+static void leave_peer(held *message)
+{
+    if (!message->from)
+        return;
+    held_account *account = account_of(message->from, message->owner);
+    account->count--;
+    account->bytes -= message->cost;
+    DL_DELETE(message->from->holding, message);
+    message->from = NULL;
 }
 
 static void release(held *message)
 {
+    leave_peer(message);
     HASH_DEL(message->owner->holding, message);
-    DL_DELETE(message->from->holding, message);
-    message->owner->held_bytes -= cost_of(message);
-    message->from->held_bytes -= cost_of(message);
-    message->from->held_count--;
+    message->owner->held_bytes -= message->cost;
     asn_buffer_free(&message->frame);
     free(message);
 }
 
+/* A copy that is on the link counts until it is taken. Otherwise nothing would bound a flood of setups. */
+static void make_void(held *message)
+{
+    message->is_void = true;
+    if (message->owner->link)
+        asn_buffer_free(&message->frame);
+    else
+        release(message);
+}
+
+static void release_void(manager *owner)
+{
+    EACH_HASHED (message, owner->holding)
+        if (message->is_void)
+            release(message);
+}
+
 void managers_forget(peer *remote)
 {
-    EACH_LISTED (message, remote->holding)
-        release(message);
+    EACH_LISTED (message, remote->holding) {
+        leave_peer(message);
+        make_void(message);
+    }
+}
+
+void managers_free(e2term *term)
+{
+    release_void(&term->e2mgr);
+    release_void(&term->submgr);
 }
 
 void managers_hand_over(peer *from, peer *to)
@@ -41,25 +80,29 @@ void managers_hand_over(peer *from, peer *to)
     EACH_LISTED (message, from->holding)
         message->from = to;
     DL_CONCAT(to->holding, from->holding);
-    to->held_count += from->held_count;
-    to->held_bytes += from->held_bytes;
     from->holding = NULL;
-    from->held_count = from->held_bytes = 0;
+    for (size_t i = 0; i < COUNT_OF(from->accounts); i++) {
+        to->accounts[i].count += from->accounts[i].count;
+        to->accounts[i].bytes += from->accounts[i].bytes;
+        from->accounts[i] = (held_account){0};
+    }
 }
 
 bool managers_hold_reset(const node *known)
 {
     EACH_LINKED (remote, known->peers, next_of_node)
         EACH_LISTED (message, remote->holding)
-            if (message->kind == E2AP_RESET_REQUEST || message->kind == E2AP_RESET_RESPONSE)
+            if (!message->is_void && (message->kind == E2AP_RESET_REQUEST || message->kind == E2AP_RESET_RESPONSE))
                 return true;
     return false;
 }
 
-static bool has_room(const manager *owner, const peer *from)
+static bool has_room(const manager *owner, const inbound *in)
 {
-    return from->held_count < MAX_HELD_PER_PEER && owner->held_bytes < MAX_HELD_BYTES &&
-           from->held_bytes < (size_t)owner->term->config->e2.max_message * HELD_MESSAGES_WORTH + MIB;
+    const held_account *account = account_of(in->from, owner);
+    size_t in_all = account->bytes + in->bytes.size <= LITTLE_BYTES ? MAX_HELD_BYTES : MAX_HELD_BYTES - RESERVED_BYTES;
+    return account->count < MAX_HELD_PER_PEER && owner->held_bytes < in_all &&
+           account->bytes < (size_t)owner->term->config->e2.max_message * HELD_MESSAGES_WORTH + MIB;
 }
 
 static void hold(manager *owner, const inbound *in)
@@ -86,9 +129,10 @@ static void hold(manager *owner, const inbound *in)
 
     HASH_ADD(hh, owner->holding, sequence, sizeof message->sequence, message);
     DL_APPEND(from->holding, message);
-    owner->held_bytes += cost_of(message);
-    from->held_bytes += cost_of(message);
-    from->held_count++;
+    message->cost = sizeof *message + message->frame.capacity;
+    owner->held_bytes += message->cost;
+    account_of(from, owner)->bytes += message->cost;
+    account_of(from, owner)->count++;
     link_send_frames(owner->link, &message->frame);
 }
 
@@ -101,9 +145,10 @@ bool manager_forward(manager *owner, const inbound *in)
             node_lose_peer(from, "it has sent a new E2 Setup");
             peer_expect_setup(from);
         }
-        managers_forget(from);
+        EACH_LISTED (message, from->holding)
+            make_void(message);
     }
-    if (!has_room(owner, from)) {
+    if (!has_room(owner, in)) {
         owner->term->counts.dropped[DROP_MANAGER_AWAY]++;
         errors_refuse(in, CAUSE_MISC(CONTROL_PROCESSING_OVERLOAD), "too many messages wait for a manager");
         return false;
@@ -119,7 +164,7 @@ void managers_hold_deletion(node *known, e2ap_ran_function_id_item function)
         .pdu = {.kind = E2AP_RIC_SERVICE_UPDATE,
                 .ric_service_update = {.ran_functions_deleted = {&function, 1}, .has_ran_functions_deleted = true}}};
     in.bytes = encode_value(&e2ap_pdu_type, &in.pdu, &known->term->scratch);
-    if (has_room(&known->term->submgr, in.from))
+    if (has_room(&known->term->submgr, &in))
         hold(&known->term->submgr, &in);
 }
 
@@ -138,9 +183,11 @@ static void on_taken(manager *owner, const bus_taken *taken)
     HASH_FIND(hh, owner->holding, &taken->sequence, sizeof taken->sequence, message);
     if (!message)
         return;
-    peer *from = message->from;
+    peer *from = message->is_void ? NULL : message->from;
     bool is_setup = message->kind == E2AP_E2_SETUP_REQUEST;
     release(message);
+    if (!from)
+        return;
 
     const bus_effect *effect = &taken->effect;
     bool moves_here =
@@ -263,6 +310,7 @@ static void on_down(bus_link *link, const char *reason, void *user)
     (void)link;
     manager *owner = user;
     owner->link = NULL;
+    release_void(owner);
     log_info(NULL, "the link with %s has ended: %s; its messages are held", owner->name, reason);
 }
 

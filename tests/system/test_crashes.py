@@ -91,6 +91,14 @@ def test_so_many_messages_are_held_for_a_dead_manager(ric, node, manager, messag
     assert counted[f'lyric_queue_bytes{{queue="{manager}"}}'] == 0
 
 
+def test_what_is_held_for_a_dead_manager_takes_no_room_from_the_other(ric, node, xapp):
+    ric.kill("e2mgr")
+    for number in range(MAX_HELD + 1):
+        node.send(*service_update(number))
+    assert node.expect("RICserviceUpdateFailure")["Cause"] == OVERLOAD
+    xapp.subscribed(node)
+
+
 @pytest.mark.settings({"e2.max_message": "64K"})
 def test_so_many_bytes_are_held_for_a_dead_manager(ric, node):
     size, bound, sent = 60000, 4 * 65536 + MIB, 30
@@ -105,3 +113,24 @@ def test_so_many_bytes_are_held_for_a_dead_manager(ric, node):
     ric.start("e2mgr")
     assert [node.expect("RICserviceUpdateAcknowledge")["TransactionID"] for _ in range(held)] == list(range(held))
     wait_for(lambda: metrics(ric)['lyric_queue_bytes{queue="e2mgr"}'] == 0, "nothing to be held")
+
+
+@pytest.mark.settings({"e2.max_message": "64K"})
+@pytest.mark.parametrize("end", ["resumes", "dies"])
+def test_repeated_setups_count_as_held_until_a_stopped_manager_has_read_them(ric, node, end):
+    size, bound, sent = 60000, 4 * 65536 + MIB, 30
+    ric.daemons["e2mgr"].pause()
+    for number in range(sent):
+        node.request_setup([function(KPM, definition=bytes(size))], transaction=number)
+    held = node.expect("E2setupFailure")["TransactionID"]
+    assert bound / 2 < held * size < bound + size
+    for _ in range(sent - held - 1):
+        assert node.expect("E2setupFailure")["Cause"] == OVERLOAD
+
+    if end == "dies":
+        ric.kill("e2mgr")
+        ric.start("e2mgr")
+    else:
+        ric.daemons["e2mgr"].resume()
+    wait_for(lambda: metrics(ric)['lyric_queue_bytes{queue="e2mgr"}'] == 0, "nothing to be held")
+    assert node.set_up(transaction=sent)["TransactionID"] == sent
