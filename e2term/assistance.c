@@ -136,7 +136,8 @@ void assistance_answer(e2term *term, const channel *xapp, const bus_assist *answ
         open->updates_left -= open->updates_left != ENDLESS;
     }
     bool fits = answer->header.size + answer->outcome.size <= (size_t)term->config->e2.max_message;
-    if (!fits || node_send_pdu(open->node, &pdu) != TRANSPORT_SENT) {
+    asn_octets encoded = fits ? encode_value(&e2ap_pdu_type, &pdu, &term->scratch) : (asn_octets){0};
+    if (!encoded.size || share_send(open->node, xapp, encoded) != TRANSPORT_SENT) {
         send_failure(open, CAUSE_SERVICE(RIC_RESOURCE_LIMIT));
         end_early(open, OUTCOME(BUS_STATUS_BUSY, NULL,
                                 "%s cannot take the answer: see e2.send_queue and e2.max_message", open->node->name));

@@ -25,6 +25,7 @@ typedef struct provider provider;
 typedef struct plea plea;
 typedef struct loss loss;
 typedef struct claim claim;
+typedef struct share share;
 
 enum { MAX_NODE_ASSOCIATIONS = 32, REMEMBERED_RESETS = 8 };
 
@@ -70,6 +71,8 @@ struct peer {
     uint8_t *bound; /* a bit for each of submgr's RIC Request IDs; NULL if none is bound here */
     timer setup_deadline;
     uint64_t errors_paid_until_ms;
+    uint64_t bytes_sent; /* with those that are queued */
+    share *shares;
     held *holding;
     held_account accounts[2]; /* with e2mgr and submgr, so that a dead one takes no room from the other */
     peer *prev, *next;
@@ -114,7 +117,8 @@ struct channel {
     loss *losses;       /* not yet told */
     claim *claims;
     size_t claim_count;
-    size_t awaited; /* its controls and queries, on all nodes */
+    size_t awaited;  /* its controls and queries, on all nodes */
+    size_t ids_held; /* by those, and by those that timed out */
     bool has_closed;
     int64_t id;
     json_int_t delivered, dropped;
@@ -208,6 +212,12 @@ peer *tnl_service_peer(const node *known);
 void tnl_bind(node *known, uint16_t request_id);
 void tnl_apply(node *known, const bus_effect *effect);
 e2ap_tnl_usage tnl_usage_of(const peer *remote);
+
+/* ---- share.c ---- */
+
+/* Sends an xApp's PDU, unless that would take the room in e2.send_queue that is kept for others. */
+transport_outcome share_send(node *known, const channel *xapp, asn_octets pdu);
+void shares_free(peer *remote);
 
 /* ---- reset.c ---- */
 

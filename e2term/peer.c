@@ -45,6 +45,7 @@ transport_outcome peer_send(peer *remote, asn_octets pdu)
     transport_message message = {pdu.data, pdu.size, stream, E2AP_PPID};
     transport_outcome outcome = association_send(remote->assoc, &message);
     if (outcome == TRANSPORT_SENT) {
+        remote->bytes_sent += pdu.size;
         remote->term->counts.sent[kind]++;
         if (remote->node)
             remote->node->counts.sent++;
@@ -80,8 +81,8 @@ void peer_free(peer *remote)
 {
     timer_stop(remote->term->clock, &remote->setup_deadline);
     managers_forget(remote);
+    shares_free(remote);
     DL_DELETE(remote->term->peers, remote);
-
     free(remote);
 }
 

@@ -5,10 +5,10 @@
 #include "e2term/e2term.h"
 
 /* How long the ID of a request that timed out stays unused, so that a late answer meets no other request. */
-enum { QUARANTINE_MS = 60000, MAX_IDS_IN_USE = 24576 };
+enum { QUARANTINE_MS = 60000 };
 
-/* An xApp may have this many requests open even on a node that others have filled. */
-enum { ASSURED_REQUESTS = 32 };
+/* An xApp may have this many requests open, and IDs held, even on a node that others have filled. */
+enum { ASSURED_REQUESTS = 32, IDS_FOR_ANYONE = 24576, IDS = LAST_E2TERM_ID - FIRST_E2TERM_ID + 1 };
 
 struct request {
     uint16_t id;
@@ -16,7 +16,8 @@ struct request {
     const request_kind *kind;
     int64_t function, timeout_ms;
     uint64_t sent_us;
-    channel *xapp;  /* NULL once it has its result */
+    channel *xapp;
+    bool has_result;
     int64_t claim;  /* the ID of one that it has taken or renewed, or 0 */
     int64_t number; /* the xApp's own */
     timer deadline;
@@ -39,7 +40,7 @@ static request *named_by(const inbound *in)
         !error->has_criticality_diagnostics || !error->criticality_diagnostics.has_procedure_code)
         return find(in->from->node, id);
     EACH_HASHED (open, in->from->node->requests)
-        if (open->xapp && open->kind->procedure == error->criticality_diagnostics.procedure_code)
+        if (!open->has_result && open->kind->procedure == error->criticality_diagnostics.procedure_code)
             return open;
     return NULL;
 }
@@ -51,14 +52,13 @@ bool request_is_named(const inbound *in)
 
 static void conclude(request *open, bus_result result)
 {
-    if (!open->xapp)
+    if (open->has_result)
         return;
     result.request = open->number;
     open->node->term->counts.results[open->kind->counter][result.outcome.status]++;
     channel_send_result(open->xapp, &result);
     open->xapp->awaited--;
-    channel_release(open->xapp);
-    open->xapp = NULL;
+    open->has_result = true;
     open->node->awaited--;
 }
 
@@ -66,6 +66,8 @@ static void destroy(request *open)
 {
     timer_stop(open->node->term->clock, &open->deadline);
     HASH_DEL(open->node->requests, open);
+    open->xapp->ids_held--;
+    channel_release(open->xapp);
     free(open);
 }
 
@@ -109,7 +111,7 @@ static bool has_room(const node *known, const channel *xapp)
 {
     size_t limit = (size_t)known->term->config->e2.max_pending;
     return (known->awaited < limit || xapp->awaited < MIN(limit, ASSURED_REQUESTS)) &&
-           HASH_COUNT(known->requests) < MAX_IDS_IN_USE;
+           HASH_COUNT(known->requests) < (xapp->ids_held < ASSURED_REQUESTS ? IDS : IDS_FOR_ANYONE);
 }
 
 static bus_outcome transmit(problem *wording, node *known, const channel *xapp, const request_kind *kind,
@@ -136,7 +138,7 @@ static bus_outcome transmit(problem *wording, node *known, const channel *xapp, 
     if (!encoded.size || encoded.size > (size_t)config->e2.max_message)
         return outcome_of(wording, BUS_STATUS_INVALID, NULL, "%s is longer than e2.max_message, %lld bytes",
                           kind->title, (long long)config->e2.max_message);
-    switch (node_send(known, encoded, 0)) {
+    switch (share_send(known, xapp, encoded)) {
     case TRANSPORT_FULL:
         return outcome_of(wording, BUS_STATUS_BUSY, NULL, "%s does not read, and e2.send_queue is full", known->name);
     case TRANSPORT_CLOSED:
@@ -196,6 +198,7 @@ void request_start(e2term *term, channel *xapp, const request_kind *kind, const 
                       .number = target->request};
     channel_retain(xapp);
     xapp->awaited++;
+    xapp->ids_held++;
     known->awaited++;
     HASH_ADD(hh, known->requests, id, sizeof open->id, open);
     timer_start(term->clock, &open->deadline, (uint64_t)timeout_ms, on_timeout);
@@ -207,7 +210,8 @@ void request_take_answer(const inbound *in)
     const e2ap_pdu *pdu = &in->pdu;
     problem wording;
     request *open = named_by(in);
-    if (!open || !open->xapp || (pdu->kind != E2AP_ERROR_INDICATION && pdu->procedure_code != open->kind->procedure)) {
+    if (!open || open->has_result ||
+        (pdu->kind != E2AP_ERROR_INDICATION && pdu->procedure_code != open->kind->procedure)) {
         /* The failure of a NoAck control ends here too. */
         bus_outcome outcome = pdu_outcome(&wording, pdu, in->fault, "it", "a request");
         log_info(known->name, "%s is not awaited%s%.*s", pdu_name(pdu), outcome.status ? ": " : "",

@@ -125,6 +125,43 @@ def test_an_xapp_that_floods_a_node_with_requests_leaves_room_for_the_controls_o
         bystander.wait_flow()
 
 
+def fill_send_queue(ric, node, *sizes):
+    """As a new xApp. Returns how many of its controls were taken."""
+    target = {"request": 1, "node": node.name, "function": RC, "timeoutMs": 0}
+    taken = 0
+    with bus.Link(ric, "e2term") as link:
+        link.hello()
+        for size in sizes:
+            control = bus.frame("control", {"target": target, "ack": False, "header": b"H", "message": bytes(size)})
+            link.socket.sendall(control)
+            while (status := link.receive()[1]["outcome"]["status"]) == "ok":
+                taken += 1
+                assert taken < 500, "nothing bounds what waits for the node"
+                link.socket.sendall(control)
+            assert status == "busy"
+    return taken
+
+
+@pytest.mark.settings({"e2.send_queue": "256K"})
+def test_an_xapp_that_fills_a_send_queue_leaves_room_for_other_xapps_and_the_managers(ric, node, xapp):
+    # Each time, the xApp takes most of its share of 4 KiB.
+    for trigger in "01", "02":
+        node.link.stop_reading()
+        ahead = fill_send_queue(ric, node, 30000, 1000)
+        xapp.control(node, message="C1" * 3000, no_ack=True).succeeds()
+        # Enough xApps to use up all shares.
+        behind = sum(fill_send_queue(ric, node, 1000) for _ in range(16))
+        routes = ric.show(node).counters.subscriptions
+        subscription = xapp.subscribe(node, trigger=trigger * 8000)
+        wait_for(lambda: len(ric.show(node).counters.subscriptions) > len(routes), "the request to follow its route")
+
+        node.link.read_on()
+        arrived = [node.expect("RICcontrolRequest")["RICcontrolMessage"] for _ in range(ahead + 1 + behind)]
+        assert arrived[ahead] == "C1" * 3000
+        node.admit()
+        subscription.succeeds()
+
+
 @pytest.mark.settings({"xapp.subscription_bytes": "10K"})
 def test_the_size_of_an_xapps_subscriptions_is_bounded_even_when_they_grow(ric, node, xapp):
     large, request = xapp.subscribed(node, trigger="01" * 4000)
