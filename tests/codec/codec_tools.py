@@ -1,24 +1,14 @@
 """Runs `lyric decode` and `lyric encode`, and finds the vectors."""
 
 import json
-import os
 import subprocess
-from pathlib import Path
 
-import pytest
+from support.environment import BUILD, ROOT
 
-ROOT = Path(__file__).resolve().parents[2]
-LYRIC = ROOT / os.environ.get("LYRIC_BUILD", "build") / "bin" / "lyric"
+LYRIC = BUILD / "bin/lyric"
 OWN_VECTORS = ROOT / "tests" / "vectors"
 SCHEMAS = ["e2ap-v07.00", "e2ap-v03.01", "e2ap-v02.03", "e2ap-v01.01", "e2sm-kpm-v03.00", "e2sm-kpm-v02.03",
            "e2sm-rc-v01.03"]
-
-
-def shared(name):
-    path = ROOT.parent / "shared" / name
-    if not path.exists():
-        pytest.skip(f"../shared/{name} is not beside the checkout")
-    return path
 
 
 def read_vectors(path):

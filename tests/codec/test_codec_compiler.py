@@ -5,11 +5,9 @@ import sys
 
 import pytest
 
-from codec_tools import ROOT, shared
-
-sys.path.insert(0, str(ROOT))
-from asn1.compiler.model import Reference  # noqa: E402
-from asn1.compiler.parser import load_schema  # noqa: E402
+from asn1.compiler.model import Reference
+from asn1.compiler.parser import load_schema
+from support.environment import ROOT, shared
 
 COMMON, KPM, RC = "e2sm-common-v03.01", "e2sm-kpm-v03.00", "e2sm-rc-v01.03"
 KPM2, RC5 = "e2sm-kpm-v02.03", "e2sm-rc-v05.00"

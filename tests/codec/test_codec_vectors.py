@@ -4,7 +4,8 @@ import random
 
 import pytest
 
-from codec_tools import OWN_VECTORS, SCHEMAS, check_both_ways, convert, read_vectors, shared
+from codec_tools import OWN_VECTORS, SCHEMAS, check_both_ways, convert, read_vectors
+from support.environment import shared
 
 KPM = "e2sm-kpm-v03.00"
 KPM2 = "e2sm-kpm-v02.03"
