@@ -4,8 +4,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "asn1/hex.h"
-
 asn_arena arena;
 asn_buffer output;
 asn_error error;
@@ -28,11 +26,7 @@ int release_memory(void **state)
 
 asn_octets from_hex(const char *hex)
 {
-    asn_buffer bytes = {0};
-    assert_true(asn_hex_read(hex, strlen(hex), &bytes, NULL));
-    asn_octets octets = {asn_arena_copy(&arena, bytes.data, bytes.size), bytes.size};
-    asn_buffer_free(&bytes);
-    return octets;
+    return hex_in(&arena, hex);
 }
 
 void *decode(const asn_type *type, asn_octets input)
@@ -47,12 +41,6 @@ asn_octets encode(const asn_type *type, const void *value)
     if (!asn_encode(type, value, &output, &error))
         fail_msg("%s", error.text);
     return (asn_octets){output.data, output.size};
-}
-
-void assert_same_octets(asn_octets actual, asn_octets expected)
-{
-    assert_int_equal(actual.size, expected.size);
-    assert_memory_equal(actual.data, expected.data, expected.size);
 }
 
 static const asn_type *type_of(const json_t *vector)

@@ -36,7 +36,7 @@ static void a_struct_is_appended_with_its_envelope(void **state)
     pdu.ric_indication.ran_function_id = 4096;
     assert_false(asn_encode(&e2ap_pdu_type, &pdu, &output, &error));
     assert_string_equal(error.text, "E2AP-PDU.RICindication.RANfunctionID: 4096 is not in 0..4095");
-    assert_same_octets((asn_octets){output.data, output.size}, from_hex("FF" INDICATION));
+    assert_octets((asn_octets){output.data, output.size}, from_hex("FF" INDICATION));
 }
 
 static void an_indication_needs_no_memory(void **state)
@@ -60,7 +60,7 @@ static void ies_are_found_and_set_by_id(void **state)
     *(int64_t *)asn_pdu_set_ie(&e2ap_pdu_type, &pdu, E2AP_IE_TRANSACTION_ID) = 7;
     assert_ptr_equal(e2ap_find_ie(&pdu, E2AP_IE_TRANSACTION_ID), &pdu.error_indication.transaction_id);
     assert_null(asn_pdu_set_ie(&e2ap_pdu_type, &pdu, E2AP_IE_RIC_ACTION_ID));
-    assert_same_octets(encode(&e2ap_pdu_type, &pdu), from_hex("00024009 000001 00310002 0007"));
+    assert_octets(encode(&e2ap_pdu_type, &pdu), from_hex("00024009 000001 00310002 0007"));
     assert_int_equal(e2ap_kind_of(E2AP_PROCEDURE_ERROR_INDICATION, ASN_SUCCESSFUL), E2AP_UNKNOWN_MESSAGE);
     assert_int_equal(e2ap_kind_of(255, ASN_INITIATING), E2AP_UNKNOWN_MESSAGE);
 }
@@ -92,7 +92,7 @@ static void an_unknown_alternative_is_kept_and_found(void **state)
     assert_int_equal(pdu.reset_request.cause.choice, E2AP_CAUSE_NO_CHOICE);
     assert_int_equal(pdu.reset_request.cause.unknown_extension->index, 7);
     assert_string_equal(asn_choice_name(&e2ap_cause_type, pdu.reset_request.cause.choice), "unknown");
-    assert_same_octets(encode(&e2ap_pdu_type, &pdu), from_hex(hex));
+    assert_octets(encode(&e2ap_pdu_type, &pdu), from_hex(hex));
 }
 
 static void a_list_drops_the_ies_that_are_not_its_own(void **state)

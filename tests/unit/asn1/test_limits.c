@@ -184,7 +184,7 @@ static void check_encoding(const asn_type *type, const void *value, const char *
                                   {.name = "after", .type = boolean}};
     const asn_type *frame = TYPE(ASN_SEQUENCE, framed, .count = 3, .root_count = 3, .members = members);
     memcpy(framed.inner, value, type->size);
-    assert_same_octets(encode(frame, &framed), from_hex(hex));
+    assert_octets(encode(frame, &framed), from_hex(hex));
     void *decoded = decode(frame, from_hex(hex));
     assert_true(decoded && asn_equal(frame, &framed, decoded));
 }
@@ -230,7 +230,7 @@ static void strings_are_aligned_by_their_bounds(void **state)
     const asn_type *one_character = TYPE(ASN_UTF8_STRING, asn_text, BOUNDS(1, 1));
     check_encoding(one_character, &(asn_text){"\xc3\xa9", 2}, "80 02C3A9 80");
     assert_null(decode(one_character, from_hex("02 4142")));
-    assert_same_octets(encode(&null_type, ones), from_hex("00"));
+    assert_octets(encode(&null_type, ones), from_hex("00"));
     assert_non_null(decode(&null_type, from_hex("00")));
 }
 
@@ -243,7 +243,7 @@ static void a_long_bit_string_is_fragmented_by_bits(void **state)
     asn_octets encoding = encode(type, &bits);
     assert_int_equal(encoding.size, 1 + BLOCK_OCTETS + 2);
     assert_int_equal(encoding.data[0], 0xc1);
-    assert_same_octets((asn_octets){encoding.data + BLOCK_OCTETS, 3}, from_hex("FF 03 E0"));
+    assert_octets((asn_octets){encoding.data + BLOCK_OCTETS, 3}, from_hex("FF 03 E0"));
     output.data[output.size - 1] = 0xff;
     const asn_bits *decoded = decode(type, encoding);
     assert_true(asn_equal(type, &bits, decoded));

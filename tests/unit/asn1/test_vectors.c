@@ -13,7 +13,7 @@ static void holds_both_ways(const asn_type *type, asn_octets encoding, const jso
 {
     void *value = decode(type, encoding), *parsed = asn_arena_alloc(&arena, type->size);
     assert_non_null(value);
-    assert_same_octets(encode(type, value), encoding);
+    assert_octets(encode(type, value), encoding);
     json_t *json = asn_to_json(type, value);
     assert_true(json_equal(json, expected));
     json_decref(json);

@@ -196,12 +196,6 @@ const e2ap_pdu *expect_refusal(e2ap_message_kind kind, e2ap_cause cause)
     return pdu;
 }
 
-void assert_octets(asn_octets actual, asn_octets expected)
-{
-    assert_int_equal(actual.size, expected.size);
-    assert_memory_equal(actual.data, expected.data, expected.size);
-}
-
 action_request action_of(int64_t id, e2ap_ric_action_type type, asn_octets definition)
 {
     return (action_request){.ric_action_id = id,

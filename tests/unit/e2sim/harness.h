@@ -6,13 +6,8 @@
 #include "e2sim/function.h"
 #include "e2sim/procedures.h"
 
-/* Last, since its fail() macro would spoil the declaration in common/base.h. */
-#include <setjmp.h>
-#include <stdarg.h>
-#include <stddef.h>
-#include <stdint.h>
-
-#include <cmocka.h>
+/* Last, since cmocka's fail() macro would spoil the declaration in common/base.h. */
+#include "tests/unit/octets.h"
 
 enum { KPM = 2, RC = 3, ECHO = 200, REQUESTOR = 7, RIC_PORT = 36421 };
 
@@ -55,7 +50,6 @@ const e2ap_pdu *expect(e2ap_message_kind kind);
 const e2ap_pdu *expect_refusal(e2ap_message_kind kind, e2ap_cause cause);
 /* Of the PDU that was last read. */
 void assert_route(unsigned link_number, uint16_t stream);
-void assert_octets(asn_octets actual, asn_octets expected);
 
 action_request action_of(int64_t id, e2ap_ric_action_type type, asn_octets definition);
 e2ap_pdu subscription_of(int64_t instance, int64_t function, asn_octets trigger, action_request *actions, size_t count);

@@ -1,19 +1,16 @@
 /* The translation of older versions. The hex was worked out from X.691 and the published modules. */
-#include <setjmp.h>
-#include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "asn1/hex.h"
 #include "asn1/json.h"
 #include "asn1/value.h"
 #include "common/cause.h"
 #include "common/memory.h"
 #include "e2term/version_private.h"
 
-/* Last, since it has a macro called fail. */
-#include <cmocka.h>
+/* Last, since cmocka has a macro called fail. */
+#include "tests/unit/octets.h"
 
 #define NODE_ID "00030008 0000F110 00000004"
 #define V01_SETUP "0001000F 000001" NODE_ID
@@ -49,9 +46,7 @@ static asn_octets kept(asn_octets passing)
 
 static asn_octets from_hex(const char *hex)
 {
-    scratch.size = 0;
-    assert_true(asn_hex_read(hex, strlen(hex), &scratch, NULL));
-    return kept((asn_octets){scratch.data, scratch.size});
+    return hex_in(&arena, hex);
 }
 
 /* Whatever is passed on must say to a manager what it says to e2term. */

@@ -1,9 +1,9 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "asn1/hex.h"
 #include "common/base.h"
 
+#include "tests/unit/octets.h"
 #include "tests/unit/sdk/vectors.h"
 
 asn_arena scratch;
@@ -35,11 +35,8 @@ void load(const char *name)
 
 lyric_bytes hex(const char *text)
 {
-    asn_buffer buffer = {0};
-    assert_true(asn_hex_read(text, strlen(text), &buffer, NULL));
-    lyric_bytes bytes = {asn_arena_copy(&scratch, buffer.data, buffer.size), buffer.size};
-    asn_buffer_free(&buffer);
-    return bytes;
+    asn_octets octets = hex_in(&scratch, text);
+    return (lyric_bytes){octets.data, octets.size};
 }
 
 const char *field(const json_t *vector, const char *key)
