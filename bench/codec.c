@@ -69,14 +69,9 @@ static bool flatten_kpm(void)
            report->count > 0;
 }
 
-static int ascending(const void *a, const void *b)
-{
-    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
-}
-
 static double nanoseconds_per_call(bool (*work)(void), double seconds)
 {
-    double rounds[ROUNDS];
+    uint64_t picoseconds[ROUNDS];
     for (size_t i = 0; i < ROUNDS; i++) {
         uint64_t started_ns = now_ns();
         size_t calls = 0;
@@ -85,10 +80,9 @@ static double nanoseconds_per_call(bool (*work)(void), double seconds)
                 if (!work())
                     require(false, "the codec has failed");
         while ((double)(now_ns() - started_ns) < seconds / ROUNDS * NS_PER_S);
-        rounds[i] = (double)(now_ns() - started_ns) / (double)calls;
+        picoseconds[i] = (now_ns() - started_ns) * 1000 / calls;
     }
-    qsort(rounds, ROUNDS, sizeof *rounds, ascending);
-    return rounds[ROUNDS / 2];
+    return (double)percentile(picoseconds, ROUNDS, 50) / 1000;
 }
 
 int main(int argc, char **argv)

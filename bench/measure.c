@@ -94,16 +94,20 @@ static int ascending(const void *a, const void *b)
     return (*(const uint64_t *)a > *(const uint64_t *)b) - (*(const uint64_t *)a < *(const uint64_t *)b);
 }
 
-static double percentile_us(const latencies *samples, size_t percent)
+uint64_t percentile(uint64_t *values, size_t count, size_t percent)
 {
-    size_t rank = (samples->count * percent + 99) / 100;
-    return (double)samples->ns[rank - 1] / 1000;
+    qsort(values, count, sizeof *values, ascending);
+    return values[(count * percent + 99) / 100 - 1];
+}
+
+static double percentile_us(latencies *samples, size_t percent)
+{
+    return (double)percentile(samples->ns, samples->count, percent) / 1000;
 }
 
 void latencies_close(latencies *samples, uint64_t sent)
 {
     require(samples->count > 0, "nothing came back");
-    qsort(samples->ns, samples->count, sizeof *samples->ns, ascending);
     say("{\"sent\":%" PRIu64 ",\"received\":%zu,\"median_us\":%.1f,\"p99_us\":%.1f,\"max_us\":%.1f}", sent,
         samples->count, percentile_us(samples, 50), percentile_us(samples, 99), percentile_us(samples, 100));
     free(samples->ns);

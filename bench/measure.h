@@ -20,6 +20,9 @@ const char *read_command(void);
 /* The bytes last as long as the program. */
 asn_octets octets_of_hex(const char *hex);
 
+/* By nearest rank. It sorts the values. */
+uint64_t percentile(uint64_t *values, size_t count, size_t percent);
+
 typedef struct {
     uint64_t count, first_ns, last_ns;
 } tally;
