@@ -1,12 +1,12 @@
 #include "e2sim/node.h"
 
-#include <endian.h>
 #include <math.h>
 #include <stdlib.h>
 #include <sys/param.h>
 
 #include "common/containers.h"
 #include "common/node_id.h"
+#include "common/ntp.h"
 #include "e2sim/connection.h"
 #include "e2sim/function.h"
 #include "e2sim/procedures.h"
@@ -15,9 +15,6 @@ enum { MAX_DECODED_BYTES = 32 * MIB };
 
 /* A carrier of 20 MHz. */
 enum { NR_PRBS = 106, LTE_PRBS = 100 };
-
-enum { NTP_STAMP_SIZE = 8, MICROSECONDS = 1000000 };
-static const uint64_t NTP_SECONDS_IN_1970 = 2208988800;
 
 void sim_open(simulation *sim, timers *clock, sim_network network, int64_t unix_us)
 {
@@ -88,24 +85,19 @@ asn_octets sim_encode(simulation *sim, const asn_type *type, const void *value)
     return (asn_octets){must(asn_arena_copy(&sim->scratch, bytes.data, bytes.size)), bytes.size};
 }
 
-/* Seconds in the upper half, which wraps in 2036, and their fraction in the lower. */
-static uint64_t ntp_time(const simulation *sim, uint64_t at_ms)
-{
-    uint64_t unix_us = (uint64_t)sim->started_unix_us + at_ms * 1000;
-    uint64_t fraction = ((unix_us % MICROSECONDS << 32) + MICROSECONDS - 1) / MICROSECONDS;
-    return (unix_us / MICROSECONDS + NTP_SECONDS_IN_1970) << 32 | fraction;
-}
-
 asn_octets sim_ntp_stamp(simulation *sim, uint64_t at_ms)
 {
-    uint64_t stamp = htobe64(ntp_time(sim, at_ms));
-    return (asn_octets){must(asn_arena_copy(&sim->scratch, &stamp, NTP_STAMP_SIZE)), NTP_STAMP_SIZE};
+    uint8_t *stamp = arena_array(&sim->scratch, NTP_SIZE, 1);
+    ntp_write(sim->started_unix_us + (int64_t)at_ms * 1000, stamp);
+    return (asn_octets){stamp, NTP_SIZE};
 }
 
 int64_t sim_time_of_stamp(const simulation *sim, asn_octets stamp)
 {
-    /* The signed difference is right across the wrap. */
-    int64_t since_start = (int64_t)(big_endian(stamp) - ntp_time(sim, 0));
+    uint8_t start[NTP_SIZE];
+    ntp_write(sim->started_unix_us, start);
+    /* The signed difference is right across the wrap in 2036. */
+    int64_t since_start = (int64_t)(big_endian(stamp) - big_endian((asn_octets){start, NTP_SIZE}));
     return llround((double)since_start * 0x1p-32 * 1000);
 }
 

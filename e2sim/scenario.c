@@ -10,7 +10,7 @@ enum { MAX_NODES_OF_A_KIND = 100000, E2AP_PPID = 70 };
 
 const char scenario_help[] =
     "Usage: lyric-e2sim [OPTION]...\n"
-    "Simulates E2 nodes, with KPM as RAN function 2 and an echo as function 200.\n"
+    "Simulates E2 nodes, with KPM as RAN function 2, RC as 3 and an echo as 200.\n"
     "\n"
     "  --gnbs N           gNBs (default 1 if no kind of node is given)\n"
     "  --cus N            gNB-CUs, each a CU-CP and a CU-UP\n"
