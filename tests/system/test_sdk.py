@@ -2,6 +2,7 @@
 
 import os
 import re
+import shlex
 import signal
 import subprocess
 
@@ -92,6 +93,26 @@ def test_a_wrong_name_is_refused(idle_ric, name):
     assert xapp.process.wait() == 0
 
 
+@pytest.mark.settings({"xapp.max_subscriptions": 1})
+def test_the_number_of_an_xapps_subscriptions_is_bounded(ric, node, xapp):
+    subscription, request = xapp.subscribed(node)
+    refused = xapp.subscribe(node, trigger="02").result()
+    assert refused.status == "busy" and "xapp.max_subscriptions" in refused.message
+    ric.xapp().subscribed(node, trigger="02")
+    leaving = subscription.unsubscribe()
+    node.confirm_delete(request)
+    leaving.succeeds()
+    xapp.subscribed(node, trigger="03")
+
+
+@pytest.mark.settings({"xapp.max_count": 1})
+def test_the_number_of_xapps_is_bounded(ric, node, xapp):
+    second = XApp(ric, "second", "xapps/puppet")
+    assert second.opened.status != "ok" and "xapp.max_count" in second.opened.error
+    assert second.process.wait() == 0
+    xapp.subscribed(node)
+
+
 def test_without_a_ric_open_succeeds_and_requests_say_so(idle_ric):
     xapp = idle_ric.xapp()
     assert not xapp.ask("connected").connected
@@ -177,7 +198,8 @@ def test_a_subscription_times_out_by_itself_if_submgr_hangs(ric, node, xapp):
 def test_an_xapp_works_with_the_static_library(ric, node):
     library, program = BUILD / "lib/liblyric-xapp.a", ric.scratch / "static-puppet"
     sanitizers = ["-fsanitize=address,undefined"] if "__asan_init" in symbols("--undefined-only", library) else []
-    subprocess.run([os.environ.get("CC", "cc"), *sanitizers, "-o", program, *BUILD.glob("obj/tests/xapps/puppet/*.o"),
+    compiler = shlex.split(os.environ.get("CC", "cc"))
+    subprocess.run([*compiler, *sanitizers, "-o", program, *BUILD.glob("obj/tests/xapps/puppet/*.o"),
                     library, "-lnng", "-ljansson", "-lm", "-pthread"], check=True)
     assert "lyric_open" in symbols("--defined-only", program)
     ric.xapp(program=program).round_trip(node)
