@@ -4,12 +4,13 @@ import functools
 
 from asn1.compiler.parser import load_schema
 
-from .environment import ROOT
+from .environment import ROOT, vectors
 from .per import Codec, Raw
+from .sctp import Datagram
 
 LATEST = "e2ap-v07.00"
 
-__all__ = ["LATEST", "Message", "Protocol", "Raw", "items", "protocol"]
+__all__ = ["LATEST", "Message", "Protocol", "Raw", "captured", "items", "protocol"]
 
 
 def items(ie_list):
@@ -78,3 +79,8 @@ class Protocol:
 def protocol(folder=LATEST):
     """`folder` is one of asn1/schemas, or an absolute path."""
     return Protocol(folder)
+
+
+def captured(name):
+    """A Message of FlexRIC's recorded dialogue."""
+    return protocol().decode(Datagram(bytes.fromhex(vectors("flexric-dialogue")[name]["hex"]), 0, 0))

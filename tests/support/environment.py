@@ -25,3 +25,8 @@ def vectors(name):
     """The lines of ../shared/vectors/NAME.jsonl, by their names and in order."""
     lines = shared(f"vectors/{name}.jsonl").read_text().splitlines()
     return {vector["name"]: vector for vector in map(json.loads, lines)}
+
+
+def real(name):
+    """In hex, bytes that another implementation has made."""
+    return vectors("real")[name]["hex"]

@@ -1,5 +1,6 @@
 """A program under test: its log, its readiness and its end."""
 
+import json
 import os
 import re
 import signal
@@ -37,6 +38,10 @@ class Process:
     @property
     def log(self):
         return self.log_path.read_text(errors="replace")
+
+    def json_lines(self):
+        """Without a last line that is still being written."""
+        return [json.loads(line) for line in self.log.split("\n")[:-1]]
 
     @property
     def running(self):

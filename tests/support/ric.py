@@ -21,6 +21,9 @@ from .xapp import Record, XApp
 
 DAEMONS = ("e2term", "e2mgr", "submgr", "db", "api")
 
+# As a setting's value, it stands for a port of the test's own.
+FREE_PORT = "a free port"
+
 # No timer runs out on a busy machine, unless its test shortens it.
 PATIENT_TIMERS = {f"timers.{name}_ms": 300000
                   for name in ("setup", "create", "delete", "modify", "control", "query", "global", "load")}
@@ -85,7 +88,8 @@ class Ric:
 
     def configure(self, settings):
         """For programs that start from now on. None restores a default."""
-        self.settings = {name: value for name, value in (self.settings | settings).items() if value is not None}
+        self.settings = {name: self.ports.take() if value is FREE_PORT else value
+                         for name, value in (self.settings | settings).items() if value is not None}
         ini = configparser.ConfigParser(interpolation=None)
         for name, value in self.settings.items():
             section, key = name.rsplit(".", 1)

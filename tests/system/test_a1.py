@@ -8,6 +8,7 @@ import signal
 import pytest
 from support.a1 import ENFORCED, OTHER, SCOPE, STATEMENT, TYPES, PolicyType, Registration, refusal
 from support.environment import BUILD, ROOT
+from support.kpm import SliceMeter
 from support.simulator import Simulator
 from support.waiting import wait_for
 
@@ -249,12 +250,6 @@ def test_the_example_in_the_manual_works_as_written(ric, tmp_path):
 
 
 def test_a_policy_moves_the_simulated_slice(ric):
-    def wait_throughput(target):
-        def recent():
-            reports = [json.loads(line) for line in observer.log.split("\n")[:-1]]
-            return [report["samples"][0]["value"] * 5 for report in reports if report["kind"] == "report"][-3:] or [0]
-        wait_for(lambda: all(abs(kbps - target) < 0.1 * target for kbps in recent()), f"{target} kbit/s")
-
     node, slices = "gnb_001_001_000001", PolicyType(ric, "lyric_slice_target_1.0.0")
     ric.lyric("policy-type", "put", slices.name, ROOT / "xapp-sdk/examples/slice_target.json")
     slices.put("first", {"scope": {"sst": 1}, "targetKbps": 12000})
@@ -262,14 +257,13 @@ def test_a_policy_moves_the_simulated_slice(ric):
     slices.put("other-node", {"scope": {"sst": 1, "node": "elsewhere"}, "targetKbps": 1})
     sim = Simulator(ric, "--gnbs", 1, "--ues", 8)
     ric.wait_node(node)
-    observer = ric.spawn("observer", "xapps/kpm", json.dumps(
-        {"nodes": node, "metrics": "DRB.RlcSduTransmittedVolumeDL", "labels": "sst=1", "period_ms": 200}))
+    meter = SliceMeter(ric, node)
     controller = ric.spawn("controller", "examples/slice_controller", node, 1, 1000000)
-    wait_throughput(12000)
+    meter.wait_near(12000, reports=3)
     assert [slices.status(policy) for policy in ("first", "other-slice", "other-node")] == [ENFORCED, SCOPE, SCOPE]
 
     slices.put("second", {"scope": {"sst": 1, "node": node}, "targetKbps": 8000})
-    wait_throughput(8000)
+    meter.wait_near(8000, reports=3)
     assert [slices.status(policy) for policy in ("first", "second")] == [STATEMENT, ENFORCED]
     slices.delete("second")
     slices.wait_status("first", ENFORCED)

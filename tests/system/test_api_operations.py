@@ -265,7 +265,7 @@ def test_metrics(ric, node, xapp):
 @pytest.mark.settings({"log.format": "json"})
 def test_logs_in_json_give_reasons_and_are_limited(ric, node):
     def lines(daemon):
-        return [json.loads(line) for line in ric.daemons[daemon].log.split("\n")[:-1]]
+        return ric.daemons[daemon].json_lines()
 
     assert all(line["program"] == name for name in ric.daemons for line in lines(name))
     wait_for(lambda: any(line["subject"] == node.name and "connected" in line["message"] for line in lines("e2mgr")))

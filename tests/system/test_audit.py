@@ -3,7 +3,7 @@
 import pytest
 from support.e2ap import items
 from support.node import KPM, RC
-from test_subscription import delivers, nothing_else_was_asked
+from support.subscriptions import delivers, nothing_else_was_asked
 
 REQUEST, RESPONSE, FAILURE = (f"RICsubscriptionAudit{kind}" for kind in ("Request", "Response", "Failure"))
 LISTED, CONFIRMED, MISSING, UNKNOWN = 99, 102, 103, 104

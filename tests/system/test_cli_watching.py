@@ -7,11 +7,11 @@ import subprocess
 
 import pytest
 from support import e2ap
-from support.environment import vectors
+from support.environment import real, vectors
+from support.kpm import KPM_OID, SRSRAN, indicate_srsran, real_node, simulated_gnb
 from support.node import COMPONENT, KPM, function, gnb
 from support.waiting import PATIENCE, wait_for
 from test_cli import next_line, output_of
-from test_kpm import KPM_OID, SRSRAN, indicate_srsran, real, real_node, simulated_gnb
 
 POISON = b"\x1b[2J\x7f\r"
 CONTROL_CHARACTER = re.compile(r"[^\n -~]")

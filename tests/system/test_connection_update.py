@@ -7,17 +7,13 @@ import pytest
 from support.e2ap import items
 from support.environment import TRANSPORT
 from support.node import KPM, RC, gnb
+from support.ric import FREE_PORT
 from support.waiting import wait_for
 
 HOME = "127.0.0.1"
 UNAVAILABLE = {"transport": "transport-resource-unavailable"}
 
-
-@pytest.fixture
-def ric(idle_ric):
-    idle_ric.configure({"e2.more_ports": idle_ric.ports.take()})
-    idle_ric.start()
-    return idle_ric
+pytestmark = pytest.mark.settings({"e2.more_ports": FREE_PORT})
 
 
 @pytest.fixture

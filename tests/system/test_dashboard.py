@@ -5,11 +5,11 @@ import re
 import pytest
 from selenium.webdriver.common.keys import Keys
 from support.browser import Browser
-from support.environment import ROOT, vectors
+from support.environment import ROOT, real
 from support.installation import SANITIZED
+from support.kpm import SRSRAN, indicate_srsran, real_node
 from support.node import KPM, function, gnb
 from support.waiting import wait_for
-from test_kpm import SRSRAN, real_node
 
 in_browser = pytest.mark.skipif(SANITIZED, reason="is for the plain build, since the page is the same in each")
 
@@ -174,7 +174,7 @@ def test_tables_rates_chart_and_actions(ric, page):
 
 @in_browser
 def test_markup_stays_text_and_failures_are_shown(ric, page):
-    definition = bytes.fromhex(vectors("real")["srsran-du-kpm-function"]["hex"])
+    definition = bytes.fromhex(real(SRSRAN))
     for text, disguise in DISGUISES.items():
         definition = definition.replace(text.encode(), disguise.encode())
     node = ric.node(functions=[function(KPM, oid=KPM_OID, definition=definition.hex().upper()),
@@ -191,7 +191,7 @@ def test_markup_stays_text_and_failures_are_shown(ric, page):
 
     page.click('#metric [value^="<u>"]')
     request = node.admit()
-    node.indicate(request, *(vectors("real")[f"srsran-kpm-indication-{part}"]["hex"] for part in ("format3", "header")))
+    indicate_srsran(node, request)
     page.wait_text("#kpm svg", DISGUISES["DRB.UEThpDl"])
     node.indicate(request, "FF")
     page.wait_text("#kpm .problem", node.name)

@@ -4,8 +4,8 @@ import time
 
 import pytest
 from support.node import KPM, RC, gnb, same_request
+from support.subscriptions import delivers, nothing_else_was_asked
 from support.waiting import wait_for
-from test_subscription import delivers, nothing_else_was_asked
 
 NTP_TO_UNIX = 2208988800
 START, END = 62, 63

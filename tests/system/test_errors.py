@@ -5,8 +5,8 @@ import time
 import pytest
 from support.e2ap import Raw, protocol
 from support.node import COMPONENT, KPM, function, gnb, same_request
+from support.subscriptions import delivers
 from support.waiting import wait_for
-from test_subscription import delivers
 
 strict = pytest.mark.settings({"e2.strict": "yes"})
 

@@ -2,11 +2,11 @@
 
 import csv
 import io
-import json
 import re
 import signal
 
 import pytest
+from support import kpm
 from support.node import KPM, function, gnb
 from support.simulator import Simulator
 from support.waiting import wait_for
@@ -33,22 +33,14 @@ class Table:
         return list(csv.DictReader(io.StringIO(whole_lines, newline=""), strict=True))
 
 
-def slice_throughputs(observer):
-    reports = [json.loads(line) for line in observer.log.split("\n")[:-1]]
-    return [report["samples"][0]["value"] * 1000 / 200 for report in reports if report["kind"] == "report"]
-
-
 @pytest.mark.parametrize("node, kind, target", [(GNB, ("--gnbs", 1), 8000), (DU, ("--cus", 1, "--dus", 1), 12000)])
 def test_the_slice_controller_brings_the_slice_to_its_target(ric, node, kind, target):
     sim = simulate(ric, *kind, "--ues", 8, node=node)
-    # Another xApp is the judge, by another metric.
-    request = {"nodes": node, "metrics": "DRB.RlcSduTransmittedVolumeDL", "labels": "sst=1", "period_ms": 200}
-    observer = ric.spawn("observer", "xapps/kpm", json.dumps(request))
-    assert wait_for(lambda: slice_throughputs(observer), "a report")[0] > 1.5 * target
+    meter = kpm.SliceMeter(ric, node)
+    assert wait_for(meter.kbps, "a report")[0] > 1.5 * target
 
     controller = ric.spawn("controller", "examples/slice_controller", node, 1, target)
-    wait_for(lambda: all(abs(kbps - target) < 0.1 * target for kbps in slice_throughputs(observer)[-5:]),
-             "five reports running within a tenth of the target")
+    meter.wait_near(target, reports=5)
     assert [part.max < 100 for part in sim.do(f"@{node} radio").slices] == [True, False]
     assert re.search(rf"^\d+ kbit/s, target {target}, quota \d+%$", controller.log, re.MULTILINE)
 
@@ -98,22 +90,17 @@ def test_kpm_csv_writes_a_row_for_each_sample(ric):
     assert -110 < float(power["value"]) < -80
 
 
-def kpm_hex(ric, type_name, value):
-    line = json.dumps({"schema": "e2sm-kpm-v03.00", "type": f"E2SM-KPM-{type_name}", "value": value})
-    return json.loads(ric.lyric("encode", "--jsonl", input=line).stdout)["hex"]
-
-
 def test_kpm_csv_keeps_a_nodes_names_as_text(ric):
     names = ["=1+1", "+1", "-1", "@A1", "  =1", 'a","=1', "plain"]
     # The encoder takes only what a PrintableString may hold, so each name replaces a stand-in of its length.
     stand_ins = ["QRSTUVW"[index] * len(name) for index, name in enumerate(names)]
-    definition = kpm_hex(ric, "RANfunction-Description", {
+    definition = kpm.encode(ric, "RANfunction-Description", {
         "ranFunction-Name": {"ranFunction-ShortName": "k", "ranFunction-E2SM-OID": "1", "ranFunction-Description": "k"},
         "ric-ReportStyle-List": [{
             "ric-ReportStyle-Type": 1, "ric-ReportStyle-Name": "n", "ric-ActionFormat-Type": 1,
             "measInfo-Action-List": [{"measName": "plain"}], "ric-IndicationHeaderFormat-Type": 1,
             "ric-IndicationMessageFormat-Type": 1}]})
-    message = bytes.fromhex(kpm_hex(ric, "IndicationMessage", {"indicationMessage-formats": {
+    message = bytes.fromhex(kpm.encode(ric, "IndicationMessage", {"indicationMessage-formats": {
         "indicationMessage-Format1": {
             "measData": [{"measRecord": [{"integer": 7}] * (len(names) - 1) + [{"noValue": None}]}],
             "measInfoList": [{"measType": {"measName": name}, "labelInfoList": [{"measLabel": {"noLabel": "true"}}]}

@@ -1,59 +1,15 @@
 """The SDK's KPM layer and the monitor, against the simulator and against real nodes' bytes."""
 
-import json
 import signal
 
 import pytest
 from support import e2ap
-from support.environment import ROOT, vectors
+from support.environment import ROOT, real
+from support.kpm import FLEXRIC, KPM_OID, SRSRAN, Subscriber, encode, indicate_srsran, real_node, simulated_gnb
 from support.node import KPM, actions_of, function, gnb
-from support.sctp import Datagram
 from support.waiting import wait_for
 
-KPM_OID = "1.3.6.1.4.1.53148.1.2.2.2"
-FLEXRIC, SRSRAN = "flexric-v3-setup-request.kpm", "srsran-du-kpm-function"
 THROUGHPUT = "DRB.UEThpDl,DRB.UEThpUl"
-
-
-class Subscriber:
-    def __init__(self, ric, **request):
-        self.process = ric.spawn("kpm", "xapps/kpm", json.dumps(request))
-        self.call = self.wait("call")
-
-    def lines(self, kind, **fields):
-        lines = map(json.loads, self.process.log.split("\n")[:-1])
-        return [line for line in lines if (fields | {"kind": kind}).items() <= line.items()]
-
-    def wait(self, kind, number=1, **fields):
-        return wait_for(lambda: self.lines(kind, **fields)[number - 1:], f"{kind} {fields}")[0]
-
-
-def real(name):
-    return vectors("real")[name]["hex"]
-
-
-def encode(ric, type_name, value):
-    return ric.lyric("encode", "--schema", "e2sm-kpm-v03.00", "--type", type_name, json.dumps(value)).stdout.strip()
-
-
-def captured(name):
-    return e2ap.protocol().decode(Datagram(bytes.fromhex(vectors("flexric-dialogue")[name]["hex"]), 0, 0))
-
-
-def real_node(ric, definition, number=1):
-    node = ric.node(gnb(number), functions=[function(KPM, oid=KPM_OID, definition=real(definition))])
-    ric.wait_node(node)
-    return node
-
-
-def indicate_srsran(node, subscription):
-    node.indicate(subscription, real("srsran-kpm-indication-format3"), real("srsran-kpm-indication-header"))
-
-
-def simulated_gnb(ric):
-    ric.simulator("--gnbs", 1, "--ues", 4)
-    name, = wait_for(ric.nodes, "the simulated node")
-    return ric.wait_node(name).name
 
 
 def distinct(report, field):
@@ -101,7 +57,7 @@ def test_samples_carry_their_labels_and_cell(ric):
 
 
 def test_flexric_is_asked_as_its_own_ric_asks(ric):
-    setup, theirs, indication = map(captured, ("E2SetupRequest-1", "RICsubscriptionRequest-1", "RICindication-1"))
+    setup, theirs, indication = map(e2ap.captured, ("E2SetupRequest-1", "RICsubscriptionRequest-1", "RICindication-1"))
     node = ric.node(functions=e2ap.items(setup["RANfunctionsAdded"]))
     app = Subscriber(ric)
     ours = node.admit()

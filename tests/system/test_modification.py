@@ -3,9 +3,9 @@
 import pytest
 from support.e2ap import items
 from support.node import RC, actions_of, same_request
+from support.subscriptions import NOT_SUPPORTED, delivers, nothing_else_was_asked
 from support.waiting import wait_for
 from support.xapp import action
-from test_subscription import NOT_SUPPORTED, delivers, nothing_else_was_asked
 
 REQUEST, RESPONSE, FAILURE = (f"RICsubscriptionModification{kind}" for kind in ("Request", "Response", "Failure"))
 TRIGGER, TO_REMOVE, TO_MODIFY, TO_ADD = 64, 65, 67, 69

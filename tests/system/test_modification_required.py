@@ -3,10 +3,10 @@
 import pytest
 from support.e2ap import items
 from support.node import KPM, RC, actions_of, same_request
+from support.subscriptions import delivers, nothing_else_was_asked
 from support.waiting import wait_for
 from support.xapp import action
 from test_modification import REQUEST, admitted, listed, restore
-from test_subscription import delivers, nothing_else_was_asked
 
 pytestmark = pytest.mark.settings({"timers.decide_ms": 60000})
 refusing = pytest.mark.settings({"xapp.proposals": "refuse"})

@@ -2,12 +2,12 @@
 
 import pytest
 from support.node import KPM, RC, gnb, same_request
+from support.subscriptions import delivers, nothing_else_was_asked
 from support.waiting import wait_for
 from support.xapp import action
 from test_audit import respond
 from test_errors import unknown_procedure
 from test_modification import admitted, replaced
-from test_subscription import delivers, nothing_else_was_asked
 
 LATER_US = 2_000_000_000_000_000
 AUDIT, LOAD = "RICsubscriptionAuditRequest", "RICserviceLoadStatusRequest"

@@ -4,9 +4,8 @@ import json
 
 import pytest
 from support import e2ap
-from support.environment import vectors
+from support.environment import real
 from support.node import PLMN, RC, actions_of, function, gnb
-from support.sctp import Datagram
 from support.simulator import Simulator
 from support.waiting import wait_for
 
@@ -20,14 +19,10 @@ class Caller:
         self.process = ric.spawn("rc", "xapps/rc", node.name, *words)
 
     def lines(self, kind):
-        return [line for line in map(json.loads, self.process.log.split("\n")[:-1]) if line["kind"] == kind]
+        return [line for line in self.process.json_lines() if line["kind"] == kind]
 
     def wait(self, kind="result", number=1):
         return wait_for(lambda: self.lines(kind)[number - 1:], kind)[0]
-
-
-def real(name):
-    return vectors("real")[name]["hex"]
 
 
 def encode(ric, type_name, value, schema="e2sm-rc-v01.03"):
@@ -123,8 +118,7 @@ def test_a_quota_claims_its_slice_and_its_outcome_is_read(ric, du, form):
 
 
 def test_flexric_is_sent_only_what_it_offers(ric):
-    captured = bytes.fromhex(vectors("flexric-dialogue")["E2SetupRequest-1"]["hex"])
-    setup = e2ap.protocol().decode(Datagram(captured, 0, 0))
+    setup = e2ap.captured("E2SetupRequest-1")
     node = ric.node(functions=e2ap.items(setup["RANfunctionsAdded"]))
     ric.wait_node(node)
     for app in [Caller(ric, node, call, "wait") for call in ("quota", "handover", "insert", "policy", "query")]:

@@ -3,7 +3,7 @@
 import pytest
 from support.bits import Reader
 from support.envelope import SUCCESSFUL, Envelope
-from support.environment import vectors
+from support.environment import real, vectors
 
 pytestmark = pytest.mark.kernel
 
@@ -57,7 +57,7 @@ def trigger_and_action(details):
 ])
 def test_a_real_node_is_set_up(ric, xapp, name, ppid, node_name, functions):
     node = ric.connect(ppid=ppid)
-    node.send_bytes(bytes.fromhex(vectors("real")[name]["hex"]))
+    node.send_bytes(bytes.fromhex(real(name)))
 
     response = Envelope.parse(node.receive_bytes())
     assert (response.outcome, response.procedure) == (SUCCESSFUL, E2_SETUP)

@@ -3,6 +3,7 @@
 import time
 
 import pytest
+from support.ric import FREE_PORT
 from support.simulator import Simulator
 from support.waiting import wait_for
 from support.xapp import action
@@ -12,14 +13,7 @@ GNB = "gnb_001_001_000001"
 EVERY_10_MS = "0A"
 TWO = [action(1, definition="01"), action(2, definition="02")]
 
-pytestmark = pytest.mark.settings({"timers.assist_ms": 60000, "timers.decide_ms": 60000})
-
-
-@pytest.fixture
-def ric(idle_ric):
-    idle_ric.configure({"e2.more_ports": idle_ric.ports.take()})
-    idle_ric.start()
-    return idle_ric
+pytestmark = pytest.mark.settings({"e2.more_ports": FREE_PORT, "timers.assist_ms": 60000, "timers.decide_ms": 60000})
 
 
 @pytest.fixture

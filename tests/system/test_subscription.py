@@ -2,21 +2,9 @@
 
 import pytest
 from support.node import KPM, RC, actions_of, function, gnb
+from support.subscriptions import NOT_SUPPORTED, delivers, nothing_else_was_asked
 from support.waiting import wait_for
 from support.xapp import action
-
-NOT_SUPPORTED = {"ricRequest": "action-not-supported"}
-
-
-def delivers(node, request, *subscriptions):
-    node.indicate(request, "D0")
-    return all(subscription.indication().message == "D0" for subscription in subscriptions)
-
-
-def nothing_else_was_asked(node, xapp):
-    """submgr's messages to a node keep their order, so any other would come before this request."""
-    _, request = xapp.subscribed(node, trigger="FEED")
-    return request["RICsubscriptionDetails"]["ricEventTriggerDefinition"] == "FEED"
 
 
 @pytest.mark.kernel

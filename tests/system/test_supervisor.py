@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pytest
 
+from support import usage
 from support.environment import BUILD
 from support.ric import DAEMONS
 from support.waiting import wait_for
@@ -30,7 +31,7 @@ def status_field(pid, name):
 
 
 def alive(pid):
-    return status_field(pid, "State") not in (None, "Z", "X")
+    return usage.living_parent(pid) is not None
 
 
 def children(parent):

@@ -3,7 +3,7 @@
 import pytest
 from support import e2ap
 from support.envelope import Envelope
-from support.environment import shared, vectors
+from support.environment import real, shared, vectors
 from support.node import KPM, RC, actions_of, function, gnb
 from support.sctp import Datagram
 from support.xapp import action
@@ -31,8 +31,8 @@ def old_node(ric, xapp, v01):
     return node
 
 
-def real(name):
-    return bytes.fromhex(vectors("real")[name]["hex"])
+def real_bytes(name):
+    return bytes.fromhex(real(name))
 
 
 def function_ids(ie_list):
@@ -41,7 +41,7 @@ def function_ids(ie_list):
 
 def set_up_from_capture(ric, xapp, v01, name, ppid):
     node = ric.connect(schema=v01, ppid=ppid)
-    node.send_bytes(real(name))
+    node.send_bytes(real_bytes(name))
     response = node.expect("E2setupResponse")
     node.name, = ric.nodes()
     xapp.wait_node(node)
@@ -61,7 +61,7 @@ def check_subscription_works(xapp, node, function_id):
 @pytest.mark.kernel
 def test_flexrics_setup_leads_to_a_working_subscription(ric, xapp, v01):
     node, response = set_up_from_capture(ric, xapp, v01, "flexric-2022-setup-request", ppid=0)
-    setup = e2ap.protocol(v01).decode(Datagram(real("flexric-2022-setup-request"), 0, 0))
+    setup = e2ap.protocol(v01).decode(Datagram(real_bytes("flexric-2022-setup-request"), 0, 0))
     offered = function_ids(setup["RANfunctionsAdded"])
     assert response.ids == [4, 9] and function_ids(response[9]) == offered and len(offered) == 6
     assert [known.id for known in xapp.node(node).functions] == sorted(offered)
@@ -86,7 +86,7 @@ def test_oscs_response_and_indication_are_understood(old_node, xapp):
     subscription = xapp.subscribe(old_node, actions=[action(0)])
     request = Envelope.parse(old_node.expect("RICsubscriptionRequest").data)
     for name in ("osc-v1-subscription-response", "osc-v1-indication"):
-        old_node.send_bytes(bytes(Envelope.parse(real(name)).patched(29, request[29]).patched(5, request[5])))
+        old_node.send_bytes(bytes(Envelope.parse(real_bytes(name)).patched(29, request[29]).patched(5, request[5])))
     subscription.succeeds()
     sent = vectors("real")["osc-v1-indication"]["value"]["initiatingMessage"]["value"]["protocolIEs"]
     assert [subscription.indication().message] == [ie["value"] for ie in sent if ie["id"] == 26]
