@@ -9,14 +9,15 @@
 enum { MAX_JOBS = 256, MAX_FAILURES = 50, PROGRESS_EVERY = 5000 };
 
 static const char usage[] =
-    "Usage: simulation [--first SEED] [--seeds COUNT] [--jobs COUNT] [--log] [--traces] [--wrap]\n"
+    "Usage: simulation [--first SEED] [--seeds COUNT] [--jobs COUNT] [--log] [--traces] [--scene NAME]\n"
     "  --log     tells each story, with every message\n"
     "  --traces  prints a hash of each story's messages\n"
-    "  --wrap    takes IDs and sequence numbers across their wrap, in place of a story\n";
+    "  --scene   plays wrap, return, full-hold or timeouts, in place of a story\n";
 
 typedef struct {
     int64_t first, seeds, jobs;
-    int logs, prints_traces, wraps;
+    int logs, prints_traces;
+    const char *scene; /* NULL for stories */
     char dir[64];
 } plan;
 
@@ -35,13 +36,15 @@ static bool read_plan(int argc, char **argv, plan *given)
                                      {"jobs", required_argument, NULL, 3},
                                      {"log", no_argument, &given->logs, 1},
                                      {"traces", no_argument, &given->prints_traces, 1},
-                                     {"wrap", no_argument, &given->wraps, 1},
+                                     {"scene", required_argument, NULL, 's'},
                                      {0}};
     for (int found; (found = getopt_long(argc, argv, "", options, NULL)) != -1;)
-        if (found == '?' || (found && !text_to_integer(optarg, 1, INT64_MAX / 4, numbers[found])))
+        if (found == 's')
+            given->scene = optarg;
+        else if (found == '?' || (found && !text_to_integer(optarg, 1, INT64_MAX / 4, numbers[found])))
             return false;
     given->jobs = given->jobs < MAX_JOBS ? given->jobs : MAX_JOBS;
-    return optind == argc;
+    return optind == argc && (!given->scene || scene_named(given->scene));
 }
 
 static void start(worker *self, const plan *given)
@@ -59,7 +62,7 @@ static void start(worker *self, const plan *given)
     world.is_logging = given->logs;
     world.counts = &self->counts;
     for (; self->seed < given->first + given->seeds; self->seed += given->jobs) {
-        (given->wraps ? wrap_play : story_play)((uint64_t)self->seed);
+        (given->scene ? scene_named(given->scene) : story_play)((uint64_t)self->seed);
         if (self->seed % PROGRESS_EVERY == 0) {
             printf("seed %lld is reached\n", (long long)self->seed);
             fflush(stdout);
@@ -111,8 +114,8 @@ int main(int argc, char **argv)
             puts("FAILED after the last seed, as by a leak; halve --seeds to find which");
             continue;
         }
-        printf("FAILED: seed %lld; replay it with: %s --first %lld --log%s\n", (long long)ended->seed, argv[0],
-               (long long)ended->seed, given.wraps ? " --wrap" : "");
+        printf("FAILED: seed %lld; replay it with: %s --first %lld --log%s%s\n", (long long)ended->seed, argv[0],
+               (long long)ended->seed, given.scene ? " --scene " : "", given.scene ? given.scene : "");
         ended->seed += given.jobs;
         if (failures < MAX_FAILURES)
             start(ended, &given);

@@ -131,6 +131,11 @@ task *ric_process(daemon_index index)
     return &daemons[index].process;
 }
 
+settings *ric_configure(daemon_index index)
+{
+    return &daemons[index].host.config;
+}
+
 void *ric_e2term(void)
 {
     return daemons[E2TERM].state;

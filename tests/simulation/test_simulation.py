@@ -54,4 +54,16 @@ def test_a_seed_has_one_trace_alone_or_after_others_and_with_or_without_a_log():
 
 
 def test_request_ids_transaction_ids_and_sequence_numbers_wrap():
-    assert simulate("--wrap").startswith("1 passed, 0 failed")
+    assert simulate("--scene", "wrap").startswith("1 passed, 0 failed")
+
+
+def test_subscriptions_return_within_2_s_of_the_setup_that_follows_a_death_of_e2term():
+    assert simulate("--scene", "return", "--seeds", 10).startswith("10 passed, 0 failed")
+
+
+def test_all_nodes_together_have_32_mib_held_and_floods_leave_room_for_a_quiet_one():
+    assert simulate("--scene", "full-hold").startswith("1 passed, 0 failed")
+
+
+def test_an_xapp_whose_requests_time_out_leaves_request_ids_for_another():
+    assert simulate("--scene", "timeouts").startswith("1 passed, 0 failed")

@@ -77,6 +77,8 @@ typedef enum { E2TERM, E2MGR, SUBMGR, DAEMONS } daemon_index;
 void remove_tree(const char *path);
 void ric_open(void);
 task *ric_process(daemon_index index);
+/* The settings of a daemon that runs. */
+settings *ric_configure(daemon_index index);
 /* What the associations report to; NULL while e2term is down. */
 void *ric_e2term(void);
 /* Changes a manager's database behind its back, and kills it. */
@@ -224,7 +226,7 @@ void operator_toggle_subscription(const model_node *node);
 extern const terms operator_terms;
 extern operator_wish operator_wishes[NODES];
 
-/* ---- check.c, story.c and wrap.c ---- */
+/* ---- check.c, story.c, wrap.c and scenes.c ---- */
 
 terms terms_from(int64_t function, const e2ap_ric_subscription_details *details);
 bool terms_equal(terms a, terms b);
@@ -234,3 +236,7 @@ void check_everything(void);
 
 void story_play(uint64_t seed);
 void wrap_play(uint64_t seed);
+
+typedef void scene(uint64_t seed);
+/* NULL if there is none of that name. */
+scene *scene_named(const char *name);
