@@ -114,6 +114,18 @@ def test_a_provider_serves_only_its_nodes_whatever_it_asks_for(idle_ric):
     assert provider.next("request").node == second.name
 
 
+def test_a_section_with_a_user_and_a_token_needs_both(idle_ric):
+    ric = start_with(idle_ric, f"[xapp monitor]\nuser = {os.getuid()}\ntoken = {MONITOR_TOKEN}\n"
+                               f"[xapp steering]\nuser = {FRIEND}\ntoken = {STEERING_TOKEN}\n")
+    for token, answer in (MONITOR_TOKEN, "welcome"), (STEERING_TOKEN, "goodbye"):
+        for daemon in "e2term", "e2mgr", "submgr", "db":
+            with Link(ric, daemon) as link:
+                link.send("hello", {"session": os.urandom(16), "name": "app", "token": token.encode()})
+                assert link.receive()[0] == answer
+    ric.xapp("tokenless")
+    assert "tokenless" in [app.name for app in ric.listed("/v1/xapps")]
+
+
 def test_a_name_gives_no_hold_on_the_subscriptions_of_its_namesake(idle_ric):
     ric = start_with(idle_ric, RULES.replace(f"gnb_001_001_000001:{RC}", "*"))
     victim = ric.xapp("victim")
@@ -155,8 +167,13 @@ def test_an_xapp_socket_takes_nothing_that_daemons_or_operators_send(ric, node, 
         link.socket.sendall((5000).to_bytes(4, "big"))
         assert link.kinds_until_closed() == []
     xapp.round_trip(node)
-    node.indicate(request, "0D")
-    assert subscription.indication().message == "0D"
+    with Link(ric, "e2term") as link:
+        link.hello(xapp.name)
+        node.indicate(request, "0D")
+        assert subscription.indication().message == "0D"
+        link.send("query", {"target": {"request": 1, "node": "nobody", "function": RC, "timeoutMs": 0},
+                            "header": b"", "definition": b""})
+        assert link.receive()[0] == "result"
 
 
 def test_reload_takes_rights_away_and_keeps_nodes_and_other_xapps(idle_ric):
@@ -182,6 +199,7 @@ def test_reload_takes_rights_away_and_keeps_nodes_and_other_xapps(idle_ric):
     late = XApp(ric, "late", "xapps/puppet", environment={"LYRIC_TOKEN": MONITOR_TOKEN})
     assert late.opened.status == "refused" and "no section with its token" in late.opened.error
     late.process.wait()
+    assert ("connect", "late") in [(line["action"], line["target"]) for line in records(ric, "refusals.log")]
     assert not any(MONITOR_TOKEN in text for _, text in ric.logs())
     assert MONITOR_TOKEN not in (ric.dir / "refusals.log").read_text()
 
@@ -314,6 +332,8 @@ def test_a_connected_identity_is_claimed_from_another_address(make_ric, takeover
         original.wait_down()
     else:
         refused_setup(newcomer)
+        newcomer.send("E2nodeConfigurationUpdate", {"TransactionID": 2, "GlobalE2node-ID": newcomer.identity})
+        assert newcomer.expect("E2nodeConfigurationUpdateFailure")["Cause"] == {"misc": "om-intervention"}
         ric.settle(original)
         original.link.abort()
         ric.wait_node(original, connected=False)
@@ -373,6 +393,10 @@ def test_operators_actions_and_refused_controls_are_recorded(ric, node, xapp):
     line, = records(ric, "refusals.log")
     assert (line["who"], line["action"], line["target"]) == ("rival", "control", node.name)
     assert line["detail"].startswith(f"{xapp.name} holds cell")
+
+    with Link(ric, "e2term", "admin") as link:
+        link.send("command", {"verb": "trace", "target": "", "arguments": b""})
+        wait_for(lambda: '"action":"trace"' in (ric.dir / "audit.log").read_text(), "the trace to be recorded")
 
 
 @pytest.mark.settings({"access.audit_size": "4K"})
