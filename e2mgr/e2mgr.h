@@ -56,6 +56,8 @@ struct node {
     bool expects_associations; /* it has been asked to add some */
     bool is_asked_to_move;     /* by the latest drain */
     uint64_t no_connection_update_until_ms;
+    char newcomer[NAME_SIZE]; /* the address whose setup we have accepted, until e2term confirms it or the time is up */
+    uint64_t newcomer_until_ms;
     node_load load;
 
     asn_arena identity_memory, functions_memory, components_memory, associations_memory;
@@ -132,6 +134,8 @@ void transactions_abort(node *known, const char *event, bool services_only);
 void setup_on_request(e2mgr *manager, arrival *in);
 /* Whether access.file and e2.takeover let that association speak for the node. `known` may be NULL. */
 bool admission_allows(const e2mgr *manager, const node *known, const char *name, asn_text peer, problem *why);
+/* Keeps the identity for `peer`, whose setup is accepted. */
+void admission_expect(node *known, asn_text peer);
 
 void reset_command(node *known, admin_request *request);
 void reset_on_request(node *known, arrival *in);

@@ -118,6 +118,7 @@ void setup_on_request(e2mgr *manager, arrival *in)
     if (!known)
         known = node_add(manager, name, &request->global_e2_node_id);
 
+    admission_expect(known, in->received->peer);
     known->set_up_us = unix_microseconds();
     known->ppid = in->received->ppid;
     known->is_v01 = in->received->is_v01;

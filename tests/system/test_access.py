@@ -341,6 +341,21 @@ def test_a_connected_identity_is_claimed_from_another_address(make_ric, takeover
     ric.daemons["e2mgr"].wait_log(r"is connected from 127\.0\.0\.2:\d+, and 127\.0\.0\.3:\d+ claims its identity")
 
 
+@pytest.mark.settings({"e2.takeover": "refuse"})
+def test_of_two_setups_of_one_identity_that_reach_e2mgr_together_the_first_wins(ric):
+    ric.kill("e2mgr")
+    original, newcomer = ric.connect(source="127.0.0.2"), ric.connect(source="127.0.0.3")
+    for node in (original, newcomer):
+        node.request_setup()
+        # Its answer shows that e2term has read the setup.
+        node.send_bytes(b"\xff")
+        node.expect("ErrorIndication")
+    ric.start("e2mgr")
+    original.expect("E2setupResponse")
+    assert newcomer.expect("E2setupFailure")["Cause"] == {"misc": "om-intervention"}
+    ric.daemons["e2mgr"].wait_log(r"is connected from 127\.0\.0\.2:\d+, and 127\.0\.0\.3:\d+ claims its identity")
+
+
 @pytest.mark.parametrize("text, complaint", [
     ("user = 0", ":1: user stands before any"),
     ("[nodes x]", ":1: a section is [node NAMES] or [xapp NAME]"),
