@@ -70,6 +70,8 @@ struct peer {
     bool leaving;   /* the node is about to close it */
     uint8_t *bound; /* a bit for each of submgr's RIC Request IDs; NULL if none is bound here */
     timer setup_deadline;
+    bool was_answered; /* by e2mgr, since that was started */
+    bool had_grace;
     uint64_t errors_paid_until_ms;
     uint64_t bytes_sent; /* with those that are queued */
     share *shares;

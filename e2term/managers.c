@@ -183,6 +183,8 @@ static void on_taken(manager *owner, const bus_taken *taken)
     HASH_FIND(hh, owner->holding, &taken->sequence, sizeof taken->sequence, message);
     if (!message)
         return;
+    if (message->from)
+        message->from->was_answered = true;
     peer *from = message->is_void ? NULL : message->from;
     bool is_setup = message->kind == E2AP_E2_SETUP_REQUEST;
     release(message);

@@ -86,12 +86,25 @@ void peer_free(peer *remote)
     free(remote);
 }
 
+static void on_setup_overdue(timer *deadline);
+
+static void start_setup_deadline(peer *remote, bool had_grace)
+{
+    const e2term *term = remote->term;
+    remote->was_answered = false;
+    remote->had_grace = had_grace;
+    timer_start(term->clock, &remote->setup_deadline, (uint64_t)term->config->timers.setup_ms, on_setup_overdue);
+}
+
 static void on_setup_overdue(timer *deadline)
 {
     peer *remote = CONTAINER_OF(deadline, peer, setup_deadline);
-    /* The delay is ours if e2mgr has yet to answer, and some nodes never connect a second time. */
-    if (remote->holding) {
-        peer_expect_setup(remote);
+    /*
+     * The delay is ours if e2mgr has yet to answer, and some nodes never connect a second time. While e2mgr does
+     * answer, that excuse holds only once, or a peer could stay for ever by always having a message on its way.
+     */
+    if (remote->holding && !(remote->was_answered && remote->had_grace)) {
+        start_setup_deadline(remote, remote->was_answered || remote->had_grace);
         return;
     }
     log_warning(remote->address, "closing the association: no E2 Setup within timers.setup_ms");
@@ -100,8 +113,7 @@ static void on_setup_overdue(timer *deadline)
 
 void peer_expect_setup(peer *remote)
 {
-    const e2term *term = remote->term;
-    timer_start(term->clock, &remote->setup_deadline, (uint64_t)term->config->timers.setup_ms, on_setup_overdue);
+    start_setup_deadline(remote, false);
 }
 
 static void on_up(association *assoc, void *user)

@@ -120,13 +120,46 @@ static void play_timeouts(uint64_t seed)
     world_close();
 }
 
+/* So one of its messages always waits for e2mgr, as an honest node's does while e2mgr is away. */
+static void chatter_for(association *stranger, uint64_t duration_ms)
+{
+    asn_buffer scratch = {0};
+    asn_octets encoded = encode_value(&e2ap_pdu_type, &(e2ap_pdu){.kind = E2AP_E2_NODE_CONFIGURATION_UPDATE}, &scratch);
+    for (uint64_t waited_ms = 0; waited_ms < duration_ms; waited_ms++) {
+        for (unsigned i = 0; i < 8; i++)
+            fake_association_deliver(stranger, &(transport_message){encoded.data, encoded.size, 0, E2AP_PPID});
+        world_run_for(1);
+    }
+    asn_buffer_free(&scratch);
+}
+
+static void play_chatter(uint64_t seed)
+{
+    enum { SETUP_MS = 100 };
+    static association stranger;
+    open_calm_world(seed);
+    ric_configure(E2TERM)->timers.setup_ms = SETUP_MS;
+    ric_process(E2MGR)->stopped_until_ms = fake_now_ms + (uint64_t)5 * SETUP_MS;
+    stranger = (association){.events = e2term_logic.peer_events, .user = ric_e2term()};
+    fake_association_start(&stranger, FIRST_CROWD_PORT);
+    chatter_for(&stranger, (uint64_t)5 * SETUP_MS);
+    EXPECT(!stranger.is_closing, "an association is closed while it waits for e2mgr");
+    chatter_for(&stranger, (uint64_t)3 * SETUP_MS);
+    EXPECT(stranger.is_closing, "an association that never sets up stays");
+    fake_association_end(&stranger, "closed");
+    world_close();
+}
+
 scene *scene_named(const char *name)
 {
     static const struct {
         const char *name;
         scene *play;
-    } scenes[] = {
-        {"wrap", wrap_play}, {"return", play_return}, {"full-hold", play_full_hold}, {"timeouts", play_timeouts}};
+    } scenes[] = {{"wrap", wrap_play},
+                  {"return", play_return},
+                  {"full-hold", play_full_hold},
+                  {"timeouts", play_timeouts},
+                  {"chatter", play_chatter}};
     for (size_t i = 0; i < COUNT_OF(scenes); i++)
         if (strcmp(scenes[i].name, name) == 0)
             return scenes[i].play;

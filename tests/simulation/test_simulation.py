@@ -67,3 +67,7 @@ def test_all_nodes_together_have_32_mib_held_and_floods_leave_room_for_a_quiet_o
 
 def test_an_xapp_whose_requests_time_out_leaves_request_ids_for_another():
     assert simulate("--scene", "timeouts").startswith("1 passed, 0 failed")
+
+
+def test_an_association_cannot_put_off_its_setup_by_keeping_e2mgr_busy():
+    assert simulate("--scene", "chatter", "--seeds", 10).startswith("10 passed, 0 failed")
