@@ -80,6 +80,14 @@ void completion_cancel(completion *work)
     pthread_mutex_unlock(&work->hub->lock);
 }
 
+bool completion_is_waiting(const completion *work)
+{
+    pthread_mutex_lock(&work->hub->lock);
+    bool is_waiting = work->prev != NULL;
+    pthread_mutex_unlock(&work->hub->lock);
+    return is_waiting;
+}
+
 static completion *take_ready(bus *hub)
 {
     pthread_mutex_lock(&hub->lock);

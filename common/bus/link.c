@@ -32,6 +32,7 @@ struct bus_link {
     asn_buffer input;
     bool greeted;
     timer stranger_deadline; /* runs while the link is distrusted */
+    timer read_deadline;     /* only over a network */
 
     /* Messages gather in `queue`, pass to `flushed`, and go into `flight` once that is free, on any thread. */
     asn_buffer queue;
@@ -260,6 +261,15 @@ void link_flush(bus_link *link)
     }
 }
 
+/* Not nng's timeout: if TCP ends between two reads of a TLS stream, nng 1.5 neither ends the next nor times it out. */
+static void on_read_overdue(timer *deadline)
+{
+    bus_link *link = CONTAINER_OF(deadline, bus_link, read_deadline);
+    /* If the read has ended, it is we who were busy. */
+    if (!completion_is_waiting(&link->read))
+        link_close(link, reason_for(NNG_ETIMEDOUT));
+}
+
 static void read_more(bus_link *link)
 {
     if (!link->input.size && link->input.capacity > LARGEST_KEPT_BUFFER)
@@ -270,6 +280,8 @@ static void read_more(bus_link *link)
     }
     nng_aio_set_iov(link->reading, 1, &(nng_iov){link->input.data + link->input.size, READ_SIZE});
     nng_stream_recv(link->stream, link->reading);
+    if (link->beating)
+        timer_start(link->hub->clock, &link->read_deadline, SILENCE_MS, on_read_overdue);
 }
 
 static void deliver(bus_link *link, asn_octets frame)
@@ -343,6 +355,7 @@ void link_free(bus_link *link)
     completion_cancel(&link->closed);
     forget_flush(link);
     timer_stop(link->hub->clock, &link->stranger_deadline);
+    timer_stop(link->hub->clock, &link->read_deadline);
     DL_DELETE(link->hub->links, link);
     asn_buffer_free(&link->input);
     asn_buffer_free(&link->queue);
@@ -391,10 +404,8 @@ bool link_start(bus *hub, nng_stream *stream, endpoint *origin, bool is_remote, 
         link_free(link);
         return false;
     }
-    if (is_remote) {
-        nng_aio_set_timeout(link->reading, SILENCE_MS);
+    if (is_remote)
         nng_sleep_aio(BEAT_MS, link->beating);
-    }
     link_set_owner(link, NULL);
     want_flush(link);
     read_more(link);

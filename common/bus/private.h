@@ -40,6 +40,7 @@ struct bus {
 /* From any thread. Takes a completion, as an nng callback. */
 void completion_post(void *work);
 void completion_cancel(completion *work);
+bool completion_is_waiting(const completion *work);
 
 /* Takes the stream, also when it fails. The endpoint is told with endpoint_link_ended. */
 bool link_start(bus *hub, nng_stream *stream, endpoint *origin, bool is_remote, const link_events *events, void *user);
