@@ -45,6 +45,10 @@ struct bus_link {
     asn_buffer flight;
     size_t flight_sent;
 
+    /* A write that begins on a closed TLS stream may never end in nng 1.5, and cannot be cancelled. */
+    pthread_mutex_t write_lock;
+    bool may_write; /* guarded by write_lock */
+
     bus_link *prev, *next;
     bus_link *prev_unflushed, *next_unflushed; /* prev_unflushed is set while it is listed */
 };
@@ -160,7 +164,10 @@ static void write_flight(bus_link *link)
 {
     nng_iov rest = {link->flight.data + link->flight_sent, link->flight.size - link->flight_sent};
     nng_aio_set_iov(link->writing, 1, &rest);
-    nng_stream_send(link->stream, link->writing);
+    pthread_mutex_lock(&link->write_lock);
+    if (link->may_write)
+        nng_stream_send(link->stream, link->writing);
+    pthread_mutex_unlock(&link->write_lock);
 }
 
 /* Moves the bytes to `to`, whose own are spent, and leaves `from` empty. */
@@ -341,6 +348,9 @@ static void after_read(completion *work)
 
 void link_free(bus_link *link)
 {
+    pthread_mutex_lock(&link->write_lock);
+    link->may_write = false;
+    pthread_mutex_unlock(&link->write_lock);
     nng_stream_close(link->stream);
     nng_aio *operations[] = {link->beating, link->reading, link->writing};
     for (size_t i = 0; i < COUNT_OF(operations); i++) {
@@ -362,6 +372,7 @@ void link_free(bus_link *link)
     asn_buffer_free(&link->flushed);
     asn_buffer_free(&link->flight);
     pthread_mutex_destroy(&link->lock);
+    pthread_mutex_destroy(&link->write_lock);
     free(link);
 }
 
@@ -393,6 +404,8 @@ bool link_start(bus *hub, nng_stream *stream, endpoint *origin, bool is_remote, 
         .room = {.hub = hub, .run = after_room},
         .write_failed = {.hub = hub, .run = after_write_failure},
         .lock = PTHREAD_MUTEX_INITIALIZER,
+        .write_lock = PTHREAD_MUTEX_INITIALIZER,
+        .may_write = true,
         .closed = {.hub = hub, .run = after_close},
         .limit = LINK_DEFAULT_LIMIT,
     };

@@ -16,7 +16,7 @@
 
 #include <cmocka.h>
 
-enum { SILENCE_MS = 5000, PATIENCE_MS = 30000 };
+enum { SILENCE_MS = 5000, PATIENCE_MS = 30000, ROUNDS = 12 };
 
 typedef struct {
     timers clock;
@@ -129,7 +129,7 @@ static int make_link(void **state)
     unlink(path);
     port = hold_port();
     snprintf(address, sizeof address, "tls://127.0.0.1:%d", port);
-    assert_true(bus_listen(server.hub, address, 4, &events, &server, &why));
+    assert_true(bus_listen(server.hub, address, 1 + ROUNDS, &events, &server, &why));
     assert_true(bus_dial(client.hub, address, &events, &client));
     RUN_UNTIL(client.received && server.received);
     return 0;
@@ -184,11 +184,30 @@ static void a_busy_end_learns_that_its_peer_has_crashed(void **state)
     RUN_UNTIL((client_ms += SILENCE_MS, client.reason));
 }
 
+static void a_link_can_be_closed_in_mid_flight(void **state)
+{
+    (void)state;
+    static uint8_t payload[MIB];
+    alarm(4 * PATIENCE_MS / 1000); /* the failure is a deadlock */
+    for (int round = 0; round < ROUNDS; round++) {
+        link_send(client.link,
+                  &(bus_message){.choice = BUS_MESSAGE_INDICATION, .indication.message = {payload, sizeof payload}});
+        bus_flush(client.hub);
+        link_close(client.link, "enough");
+        RUN_UNTIL(!client.link);
+        int64_t before = client.received;
+        client_ms += SILENCE_MS;
+        RUN_UNTIL(client.received > before);
+    }
+    alarm(0);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test_setup_teardown(a_busy_end_does_not_take_its_peer_for_silent, make_link, close_all),
         cmocka_unit_test_setup_teardown(a_busy_end_learns_that_its_peer_has_crashed, make_link, close_all),
+        cmocka_unit_test_setup_teardown(a_link_can_be_closed_in_mid_flight, make_link, close_all),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
