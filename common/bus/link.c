@@ -16,7 +16,7 @@ static const uint8_t greeting[8] = {'L', 'Y', 'R', 'I', 'C', 0, 0, 1};
 
 enum { LENGTH_SIZE = 4, READ_SIZE = 64 * KIB, LARGEST_KEPT_BUFFER = 256 * KIB };
 enum { STRANGER_MAX_MESSAGE = 4 * KIB, STRANGER_PATIENCE_MS = 10000 };
-enum { BEAT_MS = 1000, SILENCE_MS = 5000 };
+enum { BEAT_MS = 1000, CHECK_MS = 500, SILENCE_MS = 5000 };
 
 struct bus_link {
     bus *hub;
@@ -32,7 +32,8 @@ struct bus_link {
     asn_buffer input;
     bool greeted;
     timer stranger_deadline; /* runs while the link is distrusted */
-    timer read_deadline;     /* only over a network */
+    timer next_check;        /* of the read, and only over a network */
+    uint64_t read_since_ms;
 
     /* Messages gather in `queue`, pass to `flushed`, and go into `flight` once that is free, on any thread. */
     asn_buffer queue;
@@ -268,13 +269,18 @@ void link_flush(bus_link *link)
     }
 }
 
-/* Not nng's timeout: if TCP ends between two reads of a TLS stream, nng 1.5 neither ends the next nor times it out. */
-static void on_read_overdue(timer *deadline)
+/* If TCP ends between two reads of a TLS stream, nng 1.5 neither ends the next read nor times it out. */
+static void check_read(timer *next_check)
 {
-    bus_link *link = CONTAINER_OF(deadline, bus_link, read_deadline);
-    /* If the read has ended, it is we who were busy. */
-    if (!completion_is_waiting(&link->read))
-        link_close(link, reason_for(NNG_ETIMEDOUT));
+    bus_link *link = CONTAINER_OF(next_check, bus_link, next_check);
+    /* Until the greeting, a read may yet end with the news that TLS has failed. */
+    bool has_gone = link->greeted && nng_stream_get_addr(link->stream, NNG_OPT_REMADDR, &(nng_sockaddr){0});
+    if (completion_is_waiting(&link->read))
+        return; /* it is we who were busy */
+    if (has_gone || link->hub->clock->now_ms() - link->read_since_ms >= SILENCE_MS)
+        link_close(link, reason_for(has_gone ? NNG_ECLOSED : NNG_ETIMEDOUT));
+    else
+        timer_start(link->hub->clock, next_check, CHECK_MS, check_read);
 }
 
 static void read_more(bus_link *link)
@@ -287,8 +293,10 @@ static void read_more(bus_link *link)
     }
     nng_aio_set_iov(link->reading, 1, &(nng_iov){link->input.data + link->input.size, READ_SIZE});
     nng_stream_recv(link->stream, link->reading);
-    if (link->beating)
-        timer_start(link->hub->clock, &link->read_deadline, SILENCE_MS, on_read_overdue);
+    if (link->beating) {
+        link->read_since_ms = link->hub->clock->now_ms();
+        timer_start(link->hub->clock, &link->next_check, CHECK_MS, check_read);
+    }
 }
 
 static void deliver(bus_link *link, asn_octets frame)
@@ -365,7 +373,7 @@ void link_free(bus_link *link)
     completion_cancel(&link->closed);
     forget_flush(link);
     timer_stop(link->hub->clock, &link->stranger_deadline);
-    timer_stop(link->hub->clock, &link->read_deadline);
+    timer_stop(link->hub->clock, &link->next_check);
     DL_DELETE(link->hub->links, link);
     asn_buffer_free(&link->input);
     asn_buffer_free(&link->queue);

@@ -11,8 +11,7 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
-#include "common/bus/bus.h"
-#include "common/places.h"
+#include "common/bus/private.h"
 
 #include <cmocka.h>
 
@@ -146,10 +145,14 @@ static int close_all(void **state)
 /* Leaves the client as an xApp is that is busy in its own code: a read has ended, and no other has begun. */
 static void leave_unread(void)
 {
-    bus_dispatch(client.hub);
     link_send(server.link, &greeting);
     bus_flush(server.hub);
-    assert_true(has_work(&client, PATIENCE_MS));
+    for (bool has_ended = false; !has_ended;) {
+        assert_true(has_work(&client, PATIENCE_MS));
+        pthread_mutex_lock(&client.hub->lock);
+        has_ended = client.hub->ready != NULL;
+        pthread_mutex_unlock(&client.hub->lock);
+    }
 }
 
 static void a_busy_end_does_not_take_its_peer_for_silent(void **state)
@@ -181,7 +184,8 @@ static void a_busy_end_learns_that_its_peer_has_crashed(void **state)
     struct pollfd crashed = {.fd = server_socket(), .events = POLLRDHUP};
     assert_int_equal(shutdown(crashed.fd, SHUT_WR), 0);
     assert_int_equal(poll(&crashed, 1, PATIENCE_MS), 1);
-    RUN_UNTIL((client_ms += SILENCE_MS, client.reason));
+    RUN_UNTIL((client_ms += 100, client.reason));
+    assert_string_equal(client.reason, "the peer has gone");
 }
 
 static void a_link_can_be_closed_in_mid_flight(void **state)
