@@ -1,6 +1,12 @@
 /* The links with the daemons, and where each of their messages goes. */
+#include <sys/param.h>
+
 #include "common/paths.h"
 #include "xapp-sdk/core.h"
+
+#define TURNED_AWAY "turned away"
+
+enum { FIRST_BACK_OFF_MS = 250, LONGEST_BACK_OFF_MS = 10000 };
 
 const char *daemon_name(daemon_id id)
 {
@@ -40,6 +46,7 @@ static void on_welcome(connection *daemon, const bus_welcome *welcome)
     daemon->link = daemon->opened;
     daemon->ready = daemon->id != E2MGR;
     daemon->refusal.text[0] = '\0';
+    daemon->back_off_ms = 0;
     if (daemon->id == E2MGR) {
         nodes_on_welcome(app);
         return;
@@ -126,7 +133,7 @@ static void on_message(bus_link *link, const bus_message *message, void *user)
     case BUS_MESSAGE_GOODBYE:
         fail(&daemon->refusal, "%s turns %s away: %.*s", daemon_name(daemon->id), app->name,
              TEXT_ARGS(message->goodbye.reason));
-        link_close(link, "turned away");
+        link_close(link, TURNED_AWAY);
         if (message->goodbye.evicted)
             on_eviction(app);
         break;
@@ -135,14 +142,23 @@ static void on_message(bus_link *link, const bus_message *message, void *user)
     }
 }
 
+/* Only a refusal makes us wait, so a restart or a partition does not. */
+static unsigned wait_after(connection *daemon, const char *reason)
+{
+    if (strcmp(reason, TURNED_AWAY) != 0 && strcmp(reason, LINK_NOT_AUTHENTIC) != 0)
+        return 0;
+    return daemon->back_off_ms = MIN(MAX(daemon->back_off_ms * 2, FIRST_BACK_OFF_MS), LONGEST_BACK_OFF_MS);
+}
+
 static void on_down(bus_link *link, const char *reason, void *user)
 {
-    (void)link;
     connection *daemon = user;
     if (strcmp(reason, LINK_NOT_AUTHENTIC) == 0)
         fail(&daemon->refusal, "no link with %s: %s", daemon_name(daemon->id), reason);
     if (daemon->id >= FIRST_REMOTE_TERM)
-        terms_on_down(daemon);
+        terms_on_down(daemon, wait_after(daemon, reason));
+    else
+        link_delay_redial(link, wait_after(daemon, reason));
     bool was_welcome = daemon->link != NULL;
     daemon->opened = daemon->link = NULL;
     daemon->ready = false;

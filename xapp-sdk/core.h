@@ -52,11 +52,12 @@ static inline bool is_term(daemon_id id)
 typedef struct {
     lyric_xapp *app;
     daemon_id id;
-    bus_link *opened; /* from the first moment */
-    bus_link *link;   /* once the daemon has welcomed us */
-    bool ready;       /* and has said what it has to */
-    uint64_t heard;   /* messages so far */
-    problem refusal;  /* why it last turned us away */
+    bus_link *opened;     /* from the first moment */
+    bus_link *link;       /* once the daemon has welcomed us */
+    bool ready;           /* and has said what it has to */
+    uint64_t heard;       /* messages so far */
+    problem refusal;      /* why it last turned us away */
+    unsigned back_off_ms; /* grows with each refusal, until it welcomes us */
 
     /* Of a remote e2term. */
     char term_name[NAME_SIZE], address[PLACE_SIZE];
@@ -129,7 +130,7 @@ daemon_id term_named(const lyric_xapp *app, const char *name);
 bool terms_any_ready(const lyric_xapp *app);
 void terms_send(lyric_xapp *app, const bus_message *message);
 void terms_on_listed(lyric_xapp *app, const bus_terms *listed);
-void terms_on_down(connection *term);
+void terms_on_down(connection *term, unsigned least_wait_ms);
 void terms_on_node_moved(lyric_xapp *app, daemon_id from);
 
 /* ---- nodes.c ---- */

@@ -1,4 +1,6 @@
 /* The e2terms on other hosts. e2mgr lists them; a link that stands outlives the listing, as it outlives e2mgr. */
+#include <sys/param.h>
+
 #include "common/paths.h"
 #include "xapp-sdk/core.h"
 
@@ -37,10 +39,10 @@ static void dial(timer *redial)
         timer_start(&app->clock, redial, REDIAL_MS, dial);
 }
 
-void terms_on_down(connection *term)
+void terms_on_down(connection *term, unsigned least_wait_ms)
 {
     term->is_dialled = false;
-    timer_start(&term->app->clock, &term->redial, REDIAL_MS, dial);
+    timer_start(&term->app->clock, &term->redial, MAX(REDIAL_MS, least_wait_ms), dial);
 }
 
 static void restate(timer *restating)

@@ -89,9 +89,9 @@ void endpoint_free(endpoint *point)
 
 static void attempt(timer *retry);
 
-static void attempt_later(endpoint *point)
+static void attempt_later(endpoint *point, unsigned least_wait_ms)
 {
-    timer_start(point->hub->clock, &point->retry, point->retry_ms, attempt);
+    timer_start(point->hub->clock, &point->retry, MAX(point->retry_ms, least_wait_ms), attempt);
     point->retry_ms = MIN(point->retry_ms * 2, is_remote(point) ? LONGEST_REMOTE_RETRY_MS : LONGEST_RETRY_MS);
 }
 
@@ -100,7 +100,7 @@ static void attempt_failed(endpoint *point, int error)
     if (!point->listener)
         close_sockets(point);
     if (!point->once) {
-        attempt_later(point);
+        attempt_later(point, 0);
         return;
     }
     point->events->on_down(NULL, nng_strerror(error), point->user);
@@ -173,7 +173,7 @@ static void after_attempt(completion *work)
         close_sockets(point);
 }
 
-void endpoint_link_ended(endpoint *origin, const char *reason)
+void endpoint_link_ended(endpoint *origin, const char *reason, unsigned least_wait_ms)
 {
     if (origin->hub->on_refused && strcmp(reason, LINK_NOT_AUTHENTIC) == 0)
         origin->hub->on_refused(origin->path);
@@ -181,7 +181,7 @@ void endpoint_link_ended(endpoint *origin, const char *reason)
     if (origin->once)
         endpoint_free(origin);
     else if (!origin->listener)
-        attempt_later(origin);
+        attempt_later(origin, least_wait_ms);
 }
 
 static endpoint *endpoint_new(bus *hub, const char *address, const link_events *events, void *user)

@@ -28,6 +28,7 @@ struct bus_link {
     nng_aio *beating; /* only over a network */
     completion read, room, write_failed, closed;
     const char *closing; /* the reason, once there is one */
+    unsigned redial_delay_ms;
 
     asn_buffer input;
     bool greeted;
@@ -103,6 +104,11 @@ void link_close(bus_link *link, const char *reason)
 bool link_is_closing(const bus_link *link)
 {
     return link->closing != NULL;
+}
+
+void link_delay_redial(bus_link *link, unsigned delay_ms)
+{
+    link->redial_delay_ms = delay_ms;
 }
 
 static void want_flush(bus_link *link)
@@ -391,8 +397,9 @@ static void after_close(completion *work)
     if (link->events->on_down)
         link->events->on_down(link, link->closing, link->user);
     const char *reason = link->closing;
+    unsigned delay_ms = link->redial_delay_ms;
     link_free(link);
-    endpoint_link_ended(origin, reason);
+    endpoint_link_ended(origin, reason, delay_ms);
 }
 
 bool link_start(bus *hub, nng_stream *stream, endpoint *origin, bool is_remote, const link_events *events, void *user)

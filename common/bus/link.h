@@ -49,6 +49,8 @@ void link_set_limit(bus_link *link, size_t bytes);
 /* Drops what is queued. Nothing more is received. `reason` must be a literal. */
 void link_close(bus_link *link, const char *reason);
 bool link_is_closing(const bus_link *link);
+/* In on_down, of a link from bus_dial: the next attempt waits at least that long. Later ones do not. */
+void link_delay_redial(bus_link *link, unsigned delay_ms);
 
 #define LINK_REMOTE_USER ((uid_t)-1)
 /* As the kernel vouches for it, unless the link is over a network. */

@@ -47,7 +47,7 @@ bool link_start(bus *hub, nng_stream *stream, endpoint *origin, bool is_remote, 
 void link_flush(bus_link *link);
 void link_free(bus_link *link);
 
-void endpoint_link_ended(endpoint *origin, const char *reason);
+void endpoint_link_ended(endpoint *origin, const char *reason, unsigned least_wait_ms);
 void endpoint_free(endpoint *point);
 
 /* nng 1.5 starts its threads when a socket or a stream is first made, and anything made earlier would crash it. */

@@ -28,6 +28,7 @@ struct bus_link {
     const char *closing;
     asn_buffer queue, inbox;
     size_t limit;
+    unsigned redial_delay_ms;
     uint64_t due_ms; /* of the inbox, and of the news that the far end has gone */
     bus_link *prev, *next;
 };
@@ -84,6 +85,11 @@ void link_close(bus_link *link, const char *reason)
 bool link_is_closing(const bus_link *link)
 {
     return link->closing != NULL;
+}
+
+void link_delay_redial(bus_link *link, unsigned delay_ms)
+{
+    link->redial_delay_ms = delay_ms;
 }
 
 bool link_frame(asn_buffer *frames, const bus_message *message)
@@ -149,7 +155,7 @@ static void free_link(bus_link *link)
     if (link->far)
         cut_off(link->far);
     link->origin->link_count--;
-    link->origin->dial_ms = arrival_ms() + 1;
+    link->origin->dial_ms = arrival_ms() + 1 + link->redial_delay_ms;
     DL_DELETE(link->origin->hub->links, link);
     asn_buffer_free(&link->queue);
     asn_buffer_free(&link->inbox);
