@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "cli/child.h"
+#include "cli/rules.h"
 #include "cli/survey.h"
 #include "cli/table.h"
 #include "common/admin.h"
@@ -72,6 +73,14 @@ static void examine_daemons(examination *self)
         finding_add(self, FINDING_NOTE, "daemons", "none runs on this directory; start them with `lyric up`");
 }
 
+static void examine_rules_of_terms(examination *self, const invocation *call)
+{
+    json_t *sentences = rules_compare(call, &self->config);
+    for (size_t i = 0; i < json_array_size(sentences); i++)
+        finding_add(self, FINDING_FAULT, "access", "%s", json_string_value(json_array_get(sentences, i)));
+    json_decref(sentences);
+}
+
 static void examine(examination *self, const invocation *call)
 {
     problem why;
@@ -85,6 +94,7 @@ static void examine(examination *self, const invocation *call)
         }
         examine_bus(self);
         examine_access_rules(self);
+        examine_rules_of_terms(self, call);
     } else {
         finding_add(self, FINDING_FAULT, "settings", "%s; mend that first, since most checks need the settings",
                     why.text);

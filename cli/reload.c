@@ -2,11 +2,24 @@
 #include <stdlib.h>
 
 #include "cli/ask.h"
+#include "cli/rules.h"
 #include "common/places.h"
+
+static int tell_differences(const invocation *call, const settings *config)
+{
+    json_t *sentences = rules_compare(call, config);
+    size_t count = json_array_size(sentences);
+    fflush(stdout);
+    for (size_t i = 0; i < count; i++)
+        tell("%s", json_string_value(json_array_get(sentences, i)));
+    json_decref(sentences);
+    return count ? EXIT_FAILURE : EXIT_SUCCESS;
+}
 
 static int run(invocation *call)
 {
-    static const char *const daemons[] = {"e2term", "e2mgr", "submgr", "db"};
+    /* The e2terms come last, since their faulty file may be another host's. */
+    static const char *const daemons[] = {"e2mgr", "submgr", "db", "e2term"};
     while (next_option(call, (const struct option[]){{0}}))
         continue;
     settings config;
@@ -24,13 +37,13 @@ static int run(invocation *call)
         else
             printf("%s follows the access rules as they are now\n", daemons[i]);
     }
-    return worst;
+    return worst ?: tell_differences(call, &config);
 }
 
 const command reload_command = {
     .name = "reload",
     .summary = "Make the running RIC read access.file again",
     .usage = "",
-    .examples = "  lyric reload\n",
+    .examples = "  lyric reload      exits with 1 if an e2term then has other rules than the core\n",
     .run = run,
 };

@@ -64,15 +64,36 @@ static bool is_same_token(const char *a, const char *b)
     return !difference;
 }
 
+#define EMPTY_DIGEST 0xCBF29CE484222325
+
+/* FNV-1a, with a zero after the text. */
+static uint64_t digest_add(uint64_t digest, asn_text text)
+{
+    for (size_t i = 0; i <= text.size; i++)
+        digest = (digest ^ (uint8_t)(i < text.size ? text.data[i] : 0)) * 0x100000001B3;
+    return digest;
+}
+
 static uint64_t digest_of(const xapp_rule *rule)
 {
-    uint64_t digest = 0xCBF29CE484222325; /* FNV-1a */
-    for (int part = -1; rule && part < RIGHTS; part++) {
-        const char *text = part < 0 ? rule->name : rule->rights[part];
-        for (size_t i = 0; i <= (text ? strlen(text) : 0); i++)
-            digest = (digest ^ (uint8_t)(text ? text[i] : 0)) * 0x100000001B3;
+    if (!rule)
+        return EMPTY_DIGEST;
+    uint64_t digest = digest_add(EMPTY_DIGEST, text_of(rule->name));
+    for (right each = 0; each < RIGHTS; each++) {
+        const char *list = rule->rights[each];
+        for (asn_text item; list && list_next(&list, &item);)
+            digest = digest_add(digest, item);
+        digest = digest_add(digest, text_of(""));
     }
     return digest;
+}
+
+uint32_t access_digest(void)
+{
+    uint64_t sum = 0; /* so that their order does not count */
+    EACH_LISTED (rule, rules.xapps)
+        sum += digest_add(digest_add(digest_of(rule), text_of(rule->token)), text_of(rule->has_user ? "user" : ""));
+    return rules.xapps ? (uint32_t)(sum >> 32 ^ sum) ?: 1 : 0;
 }
 
 static bool resolve(grant *held)

@@ -30,6 +30,12 @@ typedef struct {
 bool access_load(const settings *config, problem *why);
 void access_free(void);
 
+/*
+ * Equal on hosts whose [xapp] sections say the same, but for their users, and 0 if there are none. Its 32 bits are too
+ * few to give a token away.
+ */
+uint32_t access_digest(void);
+
 /* `peer` is an address and port, as "192.0.2.1:36421" or "[2001:db8::1]:36421". */
 bool access_admits_node(const char *name, asn_text peer, problem *why);
 

@@ -84,7 +84,7 @@ typedef struct {
     enum { ADMIN_SHOWS, ADMIN_ACTS } effect; /* an act goes to the audit log */
 } admin_verb;
 
-/* Also answers "health" and "events", and "metrics" if the table does not. One call per process. */
+/* Also answers "health", "events" and "rules", and "metrics" if the table does not. One call per process. */
 void admin_serve(daemon_process *process, const admin_verb *verbs, void *user);
 
 /* For the verb "reload": reads access.file again, and answers. If that is true, each grant must be renewed. */

@@ -121,6 +121,14 @@ static json_t *merge_metrics(const harvest *from)
     return json_pack("{so}", "families", families);
 }
 
+static json_t *merge_rules(const harvest *from)
+{
+    json_t *each = must(json_object());
+    for (size_t i = 0; i < from->served_count; i++)
+        json_object_set(each, from->served[i]->name, json_object_get(from->served[i]->body, "digest"));
+    return json_pack("{so}", "digests", each);
+}
+
 /* One e2term's items after another's. An item does not show its cursor, so a page ends where an e2term's does. */
 static json_t *merge_pages(const harvest *from)
 {
@@ -160,6 +168,7 @@ static const merger *merger_of(const char *verb)
         {"health", merge_health, NEEDS_THOSE_IN_REACH},
         {"stats", merge_stats, NEEDS_THOSE_IN_REACH},
         {"metrics", merge_metrics, NEEDS_THOSE_IN_REACH},
+        {"rules", merge_rules, NEEDS_THOSE_IN_REACH},
         {"claims", merge_pages, NEEDS_THOSE_IN_REACH},
         {"channels", merge_pages, NEEDS_THOSE_IN_REACH},
         {NULL, take_first, NEEDS_ALL}, /* any other, such as "reload" */

@@ -229,6 +229,8 @@ static void dispatch(admin_request *request, asn_text verb)
         events_serve(request, server.process->name);
     else if (text_is(verb, "metrics"))
         admin_answer(request, ADMIN_OK, json_pack("{s[]}", "families"));
+    else if (text_is(verb, "rules"))
+        admin_answer(request, ADMIN_OK, json_pack("{sI}", "digest", (json_int_t)access_digest()));
     else if (text_is(verb, "health") || text_is(verb, "ready"))
         admin_answer(request, ADMIN_OK, admin_health(server.process));
     else

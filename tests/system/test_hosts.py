@@ -8,7 +8,7 @@ import subprocess
 
 import pytest
 
-from support.bus import GREETING
+from support.bus import GREETING, Link
 from support.hosts import MANAGERS, host_settings, listen, make_certificates, terms, wait_terms, xapp_environment
 from support.node import gnb
 from support.rest import Stream, metrics, problem
@@ -62,9 +62,9 @@ def is_greeted(port, keys, folder):
             return False
 
 
-def faults(host, *options):
+def faults(host, *options, check="bus"):
     findings = json.loads(host.lyric("doctor", "--json", *options, status=None).stdout)
-    return " ".join(each["text"] for each in findings if each["level"] == "fault" and each["check"].startswith("bus"))
+    return " ".join(each["text"] for each in findings if each["level"] == "fault" and each["check"].startswith(check))
 
 
 def test_only_the_right_certificate_opens_a_port_and_rules_need_a_token(core, keys, make_edge):
@@ -122,6 +122,45 @@ def test_only_the_right_certificate_opens_a_port_and_rules_need_a_token(core, ke
     asking = core.spawn("query", "bin/lyric", *query, environment={"LYRIC_TOKEN": TOKEN})
     distant.answer(distant.expect("RICqueryRequest"), "RICqueryResponse", {"RICqueryOutcome": "0D"})
     assert asking.wait() == 0
+
+
+def test_an_e2term_whose_rules_differ_from_the_cores_is_named(core, make_edge):
+    def write_rules(host, text):
+        (host.dir / "access.ini").touch(mode=0o600)
+        (host.dir / "access.ini").write_text(text)
+        host.configure({"access.file": "access.ini"})
+
+    def reload(status):
+        done = core.lyric("reload", status=status)
+        assert TOKEN not in done.stderr
+        return done.stderr
+
+    monitor = f"[xapp monitor]\ntoken = {TOKEN}\nsubscribe = gnb_*, enb_*\n"
+    other = "[xapp other]\nuser = 12345\n"
+    write_rules(core, monitor + other + "[node gnb_*]\n")
+    core.start()
+    alike, forgetful = make_edge(core, "alike"), make_edge(core, "forgetful")
+    write_rules(alike, "; The same to an e2term.\n" + other + monitor.replace(", ", ","))
+    alike.start("e2term")
+    forgetful.start("e2term")
+    wait_terms(core, "e2term", "alike", "forgetful")
+    for told in (faults(core, check="access"), reload(1)):
+        assert re.search("forgetful has no .xapp. rules.*access.file.*restart", told) and "alike" not in told
+    forgetful.stop()
+    wait_terms(core, "e2term", "alike")
+    assert not faults(core, check="access") and not reload(0)
+
+    for old, new in ((TOKEN, TOKEN + "0"), ("enb_*", "enb_1"), ("subscribe", "control"), ("monitor", "watcher")):
+        write_rules(alike, other + monitor.replace(old, new))
+        assert re.search("alike has other .xapp. rules than the core.*lyric reload", reload(1))
+
+    # A faulty file there does not keep the core from reading its own.
+    write_rules(alike, "nonsense")
+    write_rules(core, other)
+    assert "alike: " in reload(2)
+    with Link(core, "submgr") as link:
+        link.send("hello", {"session": b"s" * 16, "name": "monitor", "token": TOKEN.encode()})
+        assert link.receive()[0] == "goodbye"
 
 
 def test_faulty_bus_settings_stop_a_daemon_and_the_doctor_names_them(core, keys, make_ric):
