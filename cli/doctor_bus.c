@@ -24,6 +24,25 @@ static unsigned doubts_about(gnutls_x509_crt_t *chain, unsigned length, const ch
     return doubts;
 }
 
+/* Whether a peer that shows an xApp's certificate, with its authority's, is taken for a daemon. */
+static bool trusts_xapps(const bus_credentials *files)
+{
+    gnutls_datum_t text = {0};
+    gnutls_x509_crt_t *authorities = NULL;
+    unsigned count = 0;
+    bool does = false;
+    if (gnutls_load_file(files->xapp_authority, &text) >= 0 &&
+        gnutls_x509_crt_list_import2(&authorities, &count, &text, GNUTLS_X509_FMT_PEM, 0) >= 0) {
+        for (unsigned i = 0; i < count; i++) {
+            does |= !doubts_about(&authorities[i], 1, files->authority);
+            gnutls_x509_crt_deinit(authorities[i]);
+        }
+        gnutls_free(authorities);
+    }
+    gnutls_free(text.data);
+    return does;
+}
+
 static void examine_chain(examination *self, const bus_credentials *files, gnutls_x509_crt_t *chain, unsigned length)
 {
     const char *path = files->certificate;
@@ -38,9 +57,9 @@ static void examine_chain(examination *self, const bus_credentials *files, gnutl
     else if (!gnutls_x509_crt_check_hostname(chain[0], DAEMONS_NAME))
         finding_add(self, FINDING_FAULT, "bus tls",
                     "%s lacks the DNS name " DAEMONS_NAME "; make it with make-bus-certificates", path);
-    else if (files->xapp_authority && !doubts_about(chain, length, files->xapp_authority))
+    else if (files->xapp_authority && (!doubts_about(chain, length, files->xapp_authority) || trusts_xapps(files)))
         finding_add(self, FINDING_FAULT, "bus tls",
-                    "bus.xapp_ca is the daemons' authority, so an xApp can pass for a daemon; give xApps their own");
+                    "bus.ca vouches for bus.xapp_ca, so an xApp can pass for a daemon; give xApps a root of their own");
     else if (days < WARNING_DAYS)
         finding_add(self, FINDING_WARNING, "bus tls", "%s expires in %ld days; renew it", path, days);
     else

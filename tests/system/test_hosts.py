@@ -179,6 +179,10 @@ def test_faulty_bus_settings_stop_a_daemon_and_the_doctor_names_them(core, keys,
                             ({"bus.ca": keys / "xapp-ca.pem", "bus.certificate": keys / "app/bus.pem",
                               "bus.key": keys / "app/bus.key"}, "lacks the DNS name")):
         assert fault in faults(core, *(f"--set={name}={value}" for name, value in settings.items()))
+    # An authority below the daemons' signs for daemons too.
+    subprocess.run(["openssl", "req", "-config", "/dev/null", "-x509", "-key", "xapp-ca.key", "-subj", "/CN=below",
+                    "-CA", "ca.pem", "-CAkey", "ca.key", "-out", core.dir / "below.pem"], cwd=keys, check=True)
+    assert "can pass for a daemon" in faults(core, "--set=bus.xapp_ca=below.pem")
     assert not faults(core, f"--set=bus.listen={everywhere}", "--set=bus.allow_plain=yes")
     with pytest.raises(subprocess.CalledProcessError):
         make_certificates(keys, "host:core")
