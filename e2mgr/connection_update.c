@@ -130,5 +130,7 @@ void connection_on_answer(node *known, arrival *in)
     ARENA_LIST(in->arena, effect->leaving, MAX_ENDPOINTS);
     ASN_EACH (item, asked.e2_connection_update_remove)
         effect->leaving.items[effect->leaving.count++].ric = item->tnl_information;
-    transaction_end(open, OUTCOME_OK, view_answer(answer));
+    /* 8.3.6.2 lets the answer overtake the new association's first message. A drain's update ends with the move. */
+    if (open->asker || answer->e2_connection_setup_failed.count)
+        transaction_end(open, OUTCOME_OK, view_answer(answer));
 }

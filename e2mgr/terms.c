@@ -134,7 +134,9 @@ static void advance(drain *work, const term_link *from)
         term_link *to;
         EACH_HASHED (known, manager->nodes) {
             known->is_asked_to_move = false;
-            if (known->term == from && (to = terms_next_serving(manager, work->to)))
+            /* 8.3.6.3: Time To Wait binds a drain too. */
+            if (known->term == from && manager->clock->now_ms() >= known->no_connection_update_until_ms &&
+                (to = terms_next_serving(manager, work->to)))
                 ask_to_move(known, to);
         }
     }

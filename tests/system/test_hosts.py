@@ -397,3 +397,30 @@ def test_a_drain_moves_the_nodes_that_can_move_with_their_subscriptions(core, ke
     assert drain.ends() == {"result": "ok", "moved": 3, "closed": 1, "kept": 0}
     assert core.send_http("POST", "/v1/terms/edge/undrain").ends() == {"result": "ok"}
     wait_for(lambda: terms(core)["edge"]["state"] == "serving", "edge to serve")
+
+
+def test_a_drain_heeds_time_to_wait_and_awaits_a_node_that_answers_before_it_moves(core, keys, make_edge):
+    core.start()
+    edge = make_edge(core, "edge")
+    edge.start("e2term")
+    wait_terms(core, "e2term", "edge")
+    prompt, unwilling = core.node(gnb(1)), core.node(gnb(2))
+    app = remote_xapp(core, keys)
+    app.wait_node(prompt)
+    subscription, request = app.subscribed(prompt)
+    core.exchange(unwilling, "connection-update", "E2connectionUpdate", "E2connectionUpdateFailure",
+                  {"TimeToWait": "v60s"}, status=502)
+
+    drain = core.send_http("POST", "/v1/terms/e2term/drain")
+    update = prompt.expect("E2connectionUpdate")
+    core.settle(unwilling)
+    prompt.send("E2connectionUpdateAcknowledge", {"TransactionID": update["TransactionID"]})
+    core.settle(prompt)
+    problem(core.order(prompt, "connection-update").response(), 409)
+    moved = edge.connect(gnb(1))
+    moved.send("E2nodeConfigurationUpdate", {"TransactionID": 4, "GlobalE2node-ID": moved.identity})
+    moved.expect("E2nodeConfigurationUpdateAcknowledge")
+    assert drain.ends() == {"result": "ok", "moved": 1, "closed": 1, "kept": 0}
+    wait_for(lambda: core.show(moved).counters.subscriptions, "the route to be at edge")
+    moved.indicate(request, "0A")
+    assert subscription.indication().message == "0A"
