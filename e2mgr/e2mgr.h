@@ -165,8 +165,8 @@ void load_forget(node *known);
 void terms_command(admin_request *request, void *user);
 void drain_command(admin_request *request, void *user);
 void undrain_command(admin_request *request, void *user);
-/* Of those whose names match, each in turn that nodes can be sent to, or NULL. */
-term_link *terms_next_serving(e2mgr *manager, const char *patterns);
+/* Of those whose names match, each in turn that the nodes of `from` can be sent to, or NULL. */
+term_link *terms_next_serving(e2mgr *manager, const term_link *from, const char *patterns);
 /* The node has come to another e2term, in the same epoch. */
 void drain_on_moved(node *known);
 void drain_free(e2mgr *manager);

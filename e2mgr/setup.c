@@ -75,7 +75,7 @@ static void turn_away(const settings *config, arrival *in, e2ap_cause cause, con
 
 static void send_elsewhere(e2mgr *manager, arrival *in)
 {
-    const term_link *other = terms_next_serving(manager, "*");
+    const term_link *other = terms_next_serving(manager, in->term, "*");
     arrival_log_refusal(in, "its e2term is being drained");
     e2ap_pdu answer;
     pdu_refusal(&in->pdu, CAUSE_MISC(OM_INTERVENTION), &answer);

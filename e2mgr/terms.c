@@ -45,11 +45,22 @@ void terms_command(admin_request *request, void *user)
     admin_list_answer(&list);
 }
 
-term_link *terms_next_serving(e2mgr *manager, const char *patterns)
+static bool is_on_loopback(const term_link *term)
+{
+    return strncmp(term->e2_address, "127.", strlen("127.")) == 0 || strcmp(term->e2_address, "::1") == 0;
+}
+
+static bool may_relieve(const term_link *term, const term_link *from, const char *patterns)
+{
+    return term != from && !term->is_draining && text_matches(patterns, term->name) &&
+           (!is_on_loopback(term) || is_on_loopback(from));
+}
+
+term_link *terms_next_serving(e2mgr *manager, const term_link *from, const char *patterns)
 {
     term_link *chosen = NULL;
     EACH_LISTED (term, manager->terms.links)
-        if (!term->is_draining && *term->e2_address && text_matches(patterns, term->name) &&
+        if (*term->e2_address && may_relieve(term, from, patterns) &&
             (!chosen || term->nodes_sent < chosen->nodes_sent))
             chosen = term;
     if (chosen)
@@ -136,7 +147,7 @@ static void advance(drain *work, const term_link *from)
             known->is_asked_to_move = false;
             /* 8.3.6.3: Time To Wait binds a drain too. */
             if (known->term == from && manager->clock->now_ms() >= known->no_connection_update_until_ms &&
-                (to = terms_next_serving(manager, work->to)))
+                (to = terms_next_serving(manager, from, work->to)))
                 ask_to_move(known, to);
         }
     }
@@ -183,7 +194,7 @@ static term_link *target_term(admin_request *request, const e2mgr *manager)
 static bool has_another(const e2mgr *manager, const term_link *from, const char *patterns)
 {
     EACH_LISTED (term, manager->terms.links)
-        if (term != from && !term->is_draining && text_matches(patterns, term->name))
+        if (may_relieve(term, from, patterns))
             return true;
     return false;
 }
@@ -200,7 +211,8 @@ void drain_command(admin_request *request, void *user)
     if (manager->draining) {
         admin_refuse(request, ADMIN_CONFLICT, "%s is being drained; wait for that to end", manager->draining->from);
     } else if (!has_another(manager, from, to)) {
-        admin_refuse(request, ADMIN_CONFLICT, "no other e2term serves%s%s, so the nodes would have nowhere to go",
+        admin_refuse(request, ADMIN_CONFLICT,
+                     "no other e2term serves%s%s within the nodes' reach, so they would have nowhere to go",
                      strcmp(to, "*") ? " as " : "", strcmp(to, "*") ? to : "");
     } else {
         link_send(from->link, &(bus_message){.choice = BUS_MESSAGE_DRAIN, .drain = true});

@@ -424,3 +424,20 @@ def test_a_drain_heeds_time_to_wait_and_awaits_a_node_that_answers_before_it_mov
     wait_for(lambda: core.show(moved).counters.subscriptions, "the route to be at edge")
     moved.indicate(request, "0A")
     assert subscription.indication().message == "0A"
+
+
+def test_no_node_is_sent_from_the_network_to_an_e2term_on_loopback(core, make_edge):
+    core.start()
+    edge, other = make_edge(core, "edge"), make_edge(core, "other")
+    edge.configure({"e2.advertise": "192.0.2.2"})
+    edge.start("e2term")
+    wait_terms(core, "e2term", "edge")
+    assert "nowhere to go" in core.lyric("drain", "edge", status=5).stderr
+    other.configure({"e2.advertise": "192.0.2.3"})
+    other.start("e2term")
+    wait_terms(core, "e2term", "edge", "other")
+    core.lyric("drain", "edge")
+    for number in (1, 2):
+        late = edge.connect(gnb(number))
+        late.request_setup()
+        assert late.expect("E2setupFailure")["TNLinformation"]["tnlAddress"]["value"] == "C0000203"
