@@ -62,6 +62,12 @@ static inline bool term_takes_over(int64_t held, const term_link *claimant, int6
     return claimed > held || (claimed == held && !claimant->is_draining);
 }
 
+/* Whether an e2term that was cut off claims a node that has set up again since, even if nobody has the node now. */
+static inline bool term_is_outdated(int64_t latest, const term_link *claimant, int64_t claimed)
+{
+    return claimed < latest && !claimant->is_local;
+}
+
 /* Sets the PDU that goes back on the same association. */
 void arrival_answer(arrival *in, const e2ap_pdu *answer);
 /* Logs the reason, and answers with the procedure's failure message. */

@@ -143,11 +143,13 @@ void node_on_up(term_link *term, const bus_node_up *up, void *user)
         close_at(term, name, up->context.epoch, "it is not on record, and must set up again");
         return;
     }
-    if (known->term && known->term != term) {
-        if (!term_takes_over(known->epoch, term, up->context.epoch)) {
-            close_at(term, name, up->context.epoch, "it has moved to another e2term");
-            return;
-        }
+    bool is_elsewhere = known->term && known->term != term;
+    if (term_is_outdated(known->epoch, term, up->context.epoch) ||
+        (is_elsewhere && !term_takes_over(known->epoch, term, up->context.epoch))) {
+        close_at(term, name, up->context.epoch, "it has moved to another e2term");
+        return;
+    }
+    if (is_elsewhere) {
         close_at(known->term, name, known->epoch, "it has moved to another e2term");
         ANNOUNCE(LOG_INFO, "node.moved", name, "has moved from %s to %s", known->term->name, term->name);
         if (known->epoch == up->context.epoch)

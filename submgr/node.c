@@ -134,6 +134,8 @@ void node_on_up(term_link *term, const bus_node_up *up, void *user)
 {
     node *host = node_get(user, up->context.name);
     host->manager->nodes_heard++;
+    if (term_is_outdated(host->epoch, term, up->context.epoch))
+        return;
     if (host->term && host->term != term) {
         if (!term_takes_over(host->epoch, term, up->context.epoch))
             return;

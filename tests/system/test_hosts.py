@@ -1,5 +1,6 @@
 """Several hosts, all on loopback: who gets onto the bus, two e2terms, and draining one."""
 
+import itertools
 import json
 import re
 import socket
@@ -10,7 +11,7 @@ import pytest
 
 from support.bus import GREETING, Link
 from support.hosts import MANAGERS, host_settings, listen, make_certificates, terms, wait_terms, xapp_environment
-from support.node import gnb
+from support.node import KPM, gnb
 from support.rest import Stream, metrics, problem
 from support.simulator import Simulator
 from support.waiting import PATIENCE, wait_for
@@ -441,3 +442,25 @@ def test_no_node_is_sent_from_the_network_to_an_e2term_on_loopback(core, make_ed
         late = edge.connect(gnb(number))
         late.request_setup()
         assert late.expect("E2setupFailure")["TNLinformation"]["tnlAddress"]["value"] == "C0000203"
+
+
+def test_an_old_e2term_does_not_get_a_node_back_while_the_new_one_is_away(core, keys, make_edge):
+    core.start(*MANAGERS)
+    edge = make_edge(core, "edge")
+    edge.start("e2term")
+    node = edge.node()
+    app = remote_xapp(core, keys)
+    app.wait_node(node)
+    app.subscribed(node)
+    edge.kill("e2term")
+    context = {"name": node.name, "epoch": 1, "functions": [{"ranFunctionID": KPM, "ranFunctionRevision": 1}],
+               "profile": {"version": 7, "cautious": False}, "overloaded": False}
+    for manager, closings in (("e2mgr", ["it has moved to another e2term"]), ("submgr", [])):
+        core.daemons[manager].wait_log("the link with edge has ended")
+        with Link(core, manager, "term") as old:
+            old.send("termHello", {"name": "old", "isLocal": False, "place": "", "e2Address": "", "e2Port": 0,
+                                   "isDraining": False})
+            old.send("nodeUp", {"context": context, "associations": [], "resetting": False})
+            old.send("received", {"sequence": 1, "epoch": 0, "peer": "", "ppid": 0, "isV01": False, "pdu": b""})
+            said = itertools.takewhile(lambda message: message[0] != "taken", iter(old.receive, None))
+            assert [value["effect"].get("close") for kind, value in said if kind == "order"] == closings
