@@ -3,8 +3,6 @@
 #include "api/xapp.h"
 #include "common/view.h"
 
-enum { MAX_FUNCTION = 4095, LONGEST_TIMEOUT_MS = 600000 };
-
 typedef struct {
     exchange *request;
     json_int_t function, timeout_ms;
@@ -23,10 +21,10 @@ static bool read_bytes(order *given, const char *member, lyric_bytes *bytes)
 
 static bool check_numbers(order *given)
 {
-    if (given->function < 0 || given->function > MAX_FUNCTION)
-        return fail(&given->why, "function takes 0 to %d", MAX_FUNCTION);
-    return (given->timeout_ms >= 0 && given->timeout_ms <= LONGEST_TIMEOUT_MS) ||
-           fail(&given->why, "timeout_ms takes 0 to %d", LONGEST_TIMEOUT_MS);
+    if (given->function < 0 || given->function > LAST_FUNCTION_ID)
+        return fail(&given->why, "function takes 0 to %d", LAST_FUNCTION_ID);
+    return (given->timeout_ms >= 0 && given->timeout_ms <= LONGEST_TIMER_MS) ||
+           fail(&given->why, "timeout_ms takes 0 to %d", LONGEST_TIMER_MS);
 }
 
 static void on_result(const lyric_result *result, void *user)

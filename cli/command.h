@@ -35,7 +35,7 @@ extern const command status_command, doctor_command, events_command, trace_comma
     claims_command;
 extern const command terms_command, drain_command;
 
-enum { LAST_FUNCTION_ID = 4095, LAST_ACTION_ID = 255, LONGEST_TIMER_MS = 600000 };
+enum { LAST_ACTION_ID = 255 };
 
 #define NO_NODE_GIVEN "the node's name is missing (`lyric nodes` lists the names)"
 
@@ -81,5 +81,5 @@ void tell(const char *format, ...) PRINTF_LIKE(1, 2);
 /* The RIC's directory, for commands that need no other setting. Exits if there is none. */
 void ric_directory(const invocation *call, char dir[PATH_MAX]);
 
-/* The same with the settings, for commands that ask a running RIC. If those are faulty, it gives the defaults. */
+/* The same with the settings, for commands that ask a running RIC. If those are faulty, it warns and gives defaults. */
 void ric_settings(const invocation *call, settings *config);

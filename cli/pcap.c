@@ -8,7 +8,7 @@
 
 #include "common/text.h"
 
-enum { LINK_TYPE_RAW_IP = 101, HOP_LIMIT = 64, SECOND_US = 1000000 };
+enum { LINK_TYPE_RAW_IP = 101, HOP_LIMIT = 64 };
 /* As much as IP's length field allows, in round numbers, so that few messages need reassembly. */
 enum { FRAGMENT_SIZE = 65000, LONGEST_PACKET = 65535 };
 enum { LAST_FRAGMENT = 1, FIRST_FRAGMENT = 2 };

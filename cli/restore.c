@@ -8,6 +8,7 @@
 
 #include "cli/backup_files.h"
 #include "common/paths.h"
+#include "common/pid_file.h"
 
 /* Holding their pid files shows that none runs, and keeps them from starting. */
 static const char *const programs[] = {"lyric", "e2term", "e2mgr", "submgr", "db", "api"};

@@ -9,6 +9,7 @@
 #include "cli/signals.h"
 #include "common/log.h"
 #include "common/paths.h"
+#include "common/pid_file.h"
 #include "db/files.h"
 
 enum { ROOM_TO_START_MIB = 1, FILES_TO_START = 32, LOOK_EVERY_MS = 250 };

@@ -10,6 +10,7 @@
 #include "common/daemon.h"
 #include "common/log.h"
 #include "common/paths.h"
+#include "common/pid_file.h"
 #include "common/text.h"
 
 enum { LONGEST_DEMO_S = 365 * 24 * 3600, E2TERM = 3 };

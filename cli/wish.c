@@ -8,7 +8,7 @@
 #include "common/text.h"
 #include "common/view.h"
 
-enum { LONGEST_TIME_TO_WAIT_MS = 60000, SECOND_US = 1000000 };
+enum { LONGEST_TIME_TO_WAIT_MS = 60000 };
 
 const char *const action_type_names[] = {
     [LYRIC_REPORT] = "report", [LYRIC_INSERT] = "insert", [LYRIC_POLICY] = "policy"};

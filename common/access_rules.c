@@ -8,7 +8,7 @@
 #include "common/containers.h"
 #include "common/ini_file.h"
 
-enum { MAX_RULES = 20000, LONGEST_RULE_NAME = 32, MAPPED_PREFIX_BITS = 96, LAST_FUNCTION = 4095 };
+enum { MAX_RULES = 20000, LONGEST_RULE_NAME = 32, MAPPED_PREFIX_BITS = 96 };
 
 const char *const right_keys[RIGHTS] = {"subscribe", "control", "assist", "read", "write", "policies"};
 
@@ -86,7 +86,7 @@ static bool take_right(xapp_rule *rule, right given, const char *value, problem 
         bool has_functions = given == MAY_SUBSCRIBE || given == MAY_CONTROL;
         if (item.size >= sizeof entry || strchr(entry, ' ') ||
             (has_functions && colon && strcmp(colon, ":*") != 0 &&
-             !text_to_integer(colon + 1, 0, LAST_FUNCTION, &function)) ||
+             !text_to_integer(colon + 1, 0, LAST_FUNCTION_ID, &function)) ||
             (given == MAY_ASSIST && colon))
             return fail(why, "%s cannot have '%s'; it takes name patterns%s, with commas between", right_keys[given],
                         entry, has_functions ? " such as gnbd_*, or gnbd_*:2 for one RAN function" : "");

@@ -13,6 +13,8 @@
 
 enum { KIB = 1024, MIB = 1024 * 1024 };
 
+enum { LAST_FUNCTION_ID = 4095, LONGEST_TIMER_MS = 600000 };
+
 /* Exit codes of every program, besides EXIT_SUCCESS and EXIT_FAILURE. */
 enum { EXIT_USAGE = 2, EXIT_UNREACHABLE = 3 };
 

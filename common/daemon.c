@@ -11,6 +11,7 @@
 #include "common/credentials.h"
 #include "common/options.h"
 #include "common/paths.h"
+#include "common/pid_file.h"
 #include "common/places.h"
 #include "common/text.h"
 

@@ -1,16 +1,7 @@
 #include "common/metrics.h"
 
-#include <time.h>
-
 static const uint64_t bounds_us[HISTOGRAM_BUCKETS] = {100,   250,   500,    1000,   2500,    5000,    10000,
                                                       25000, 50000, 100000, 250000, 1000000, 2500000, 10000000};
-
-uint64_t monotonic_us(void)
-{
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (uint64_t)now.tv_sec * 1000000 + (uint64_t)now.tv_nsec / 1000;
-}
 
 void histogram_add(histogram *durations, uint64_t started_us)
 {

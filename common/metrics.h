@@ -2,6 +2,7 @@
 #pragma once
 
 #include "common/admin.h"
+#include "common/clock.h"
 
 enum { HISTOGRAM_BUCKETS = 14 };
 
@@ -11,7 +12,6 @@ typedef struct {
     uint64_t total_us;
 } histogram;
 
-uint64_t monotonic_us(void);
 void histogram_add(histogram *durations, uint64_t started_us);
 
 /* Adds a family to the array, and returns its samples. */

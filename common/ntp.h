@@ -6,11 +6,12 @@
 #include <stdint.h>
 #include <string.h>
 
+#include "common/clock.h"
+
 enum { NTP_SIZE = 8 };
 #define NTP_SECONDS_AT_1970 2208988800LL
-#define MICROSECONDS 1000000LL
 /* Stamps are read as times from 1970 to 2106. */
-#define NTP_LAST_UNIX_US (UINT32_MAX * MICROSECONDS)
+#define NTP_LAST_UNIX_US (UINT32_MAX * SECOND_US)
 
 /* A subscription's start and end, each of which may be 0 for none. */
 #define NTP_WINDOW_RULE                                                                                                \
@@ -23,8 +24,8 @@ static inline bool ntp_window_is_valid(int64_t start_us, int64_t end_us, int64_t
 
 static inline void ntp_write(int64_t unix_us, uint8_t stamp[NTP_SIZE])
 {
-    uint64_t fraction = (((uint64_t)(unix_us % MICROSECONDS) << 32) + MICROSECONDS - 1) / MICROSECONDS;
-    uint64_t value = htobe64((uint64_t)(unix_us / MICROSECONDS + NTP_SECONDS_AT_1970) << 32 | fraction);
+    uint64_t fraction = (((uint64_t)(unix_us % SECOND_US) << 32) + SECOND_US - 1) / SECOND_US;
+    uint64_t value = htobe64((uint64_t)(unix_us / SECOND_US + NTP_SECONDS_AT_1970) << 32 | fraction);
     memcpy(stamp, &value, NTP_SIZE);
 }
 
@@ -34,5 +35,5 @@ static inline int64_t ntp_read(const uint8_t stamp[NTP_SIZE])
     memcpy(&value, stamp, NTP_SIZE);
     value = be64toh(value);
     uint32_t seconds = (uint32_t)(value >> 32) - (uint32_t)NTP_SECONDS_AT_1970;
-    return seconds * MICROSECONDS + (int64_t)((value & UINT32_MAX) * MICROSECONDS >> 32);
+    return seconds * SECOND_US + (int64_t)((value & UINT32_MAX) * SECOND_US >> 32);
 }

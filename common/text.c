@@ -106,16 +106,9 @@ const char *suggestion_hint(suggestion *search)
     return search->hint;
 }
 
-int64_t unix_microseconds(void)
-{
-    struct timespec now;
-    clock_gettime(CLOCK_REALTIME, &now);
-    return now.tv_sec * 1000000 + now.tv_nsec / 1000;
-}
-
 char *time_text(int64_t unix_us, char text[TIME_TEXT_SIZE])
 {
-    time_t seconds = unix_us / 1000000;
+    time_t seconds = unix_us / SECOND_US;
     struct tm parts = {0};
     gmtime_r(&seconds, &parts);
     size_t size = strftime(text, TIME_TEXT_SIZE, "%Y-%m-%dT%H:%M:%S", &parts);

@@ -5,6 +5,7 @@
 
 #include "asn1/types.h"
 #include "common/base.h"
+#include "common/clock.h"
 
 /* Of a node, an xApp or an e2term, with the terminator. */
 enum { NAME_SIZE = 65 };
@@ -15,6 +16,11 @@ enum { NAME_SIZE = 65 };
 static inline asn_text text_of(const char *string)
 {
     return (asn_text){string, strlen(string)};
+}
+
+static inline bool same_octets(asn_octets a, asn_octets b)
+{
+    return a.size == b.size && (!a.size || memcmp(a.data, b.data, a.size) == 0);
 }
 
 static inline bool text_is(asn_text text, const char *string)
@@ -52,6 +58,5 @@ void suggestion_offer(suggestion *search, const char *known);
 const char *suggestion_hint(suggestion *search);
 
 enum { TIME_TEXT_SIZE = 40 };
-int64_t unix_microseconds(void);
 /* RFC 3339 in UTC, to the millisecond. Returns `text`. */
 char *time_text(int64_t unix_us, char text[TIME_TEXT_SIZE]);

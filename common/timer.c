@@ -1,14 +1,5 @@
 #include "common/timer.h"
 
-#include <time.h>
-
-uint64_t monotonic_ms(void)
-{
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (uint64_t)now.tv_sec * 1000 + (uint64_t)now.tv_nsec / 1000000;
-}
-
 /* Joins two heaps, neither of which has siblings. */
 static timer *meld(timer *a, timer *b)
 {

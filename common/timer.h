@@ -5,6 +5,7 @@
 #pragma once
 
 #include "common/base.h"
+#include "common/clock.h"
 
 typedef struct timer timer;
 
@@ -19,8 +20,6 @@ typedef struct {
     uint64_t (*now_ms)(void);
     timer *earliest;
 } timers;
-
-uint64_t monotonic_ms(void);
 
 /* Restarts the timer if it is running. */
 void timer_start(timers *clock, timer *entry, uint64_t delay_ms, void (*expired)(timer *));

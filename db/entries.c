@@ -1,7 +1,7 @@
 /* Get, put, delete and list. */
 #include <sys/param.h>
 
-#include "db/service.h"
+#include "db/db.h"
 
 enum { ENTRY_OVERHEAD = 64, PAGE_BYTES = MIB, LARGEST_PAGE = 1000 };
 

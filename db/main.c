@@ -1,5 +1,5 @@
 #include "common/paths.h"
-#include "db/service.h"
+#include "db/db.h"
 
 static void commit(void *user)
 {

@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "db/service.h"
+#include "db/db.h"
 
 enum { NO_STORAGE = 507 };
 

@@ -1,5 +1,5 @@
 /* data.db: the shared data, and the A1 policies with the xApps' reports. */
-#include "db/service.h"
+#include "db/db.h"
 
 static const char *const migrations[] = {
     "CREATE TABLE entries (space TEXT NOT NULL, key BLOB NOT NULL, version INTEGER NOT NULL, value BLOB NOT NULL,"

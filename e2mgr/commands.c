@@ -30,7 +30,7 @@ static void list_nodes(admin_request *request, void *user)
     if (!admin_list_open(&list, request, false, "{s?s s?s s?s s?s !}", "state", &filter.state, "type", &filter.type,
                          "name", &filter.name, "function", &function) ||
         !admin_filter_word(request, "state", filter.state, "connected, disconnected") ||
-        !admin_filter_number(request, "function", function, 4095, &filter.function))
+        !admin_filter_number(request, "function", function, LAST_FUNCTION_ID, &filter.function))
         return;
     if (!manager->nodes_sorted)
         HASH_SORT(manager->nodes, by_name);

@@ -163,10 +163,14 @@ void load_forget(node *known);
 /* ---- terms.c ---- */
 
 void terms_command(admin_request *request, void *user);
+json_int_t term_node_count(const e2mgr *manager, const term_link *term);
+
+/* ---- drain.c ---- */
+
 void drain_command(admin_request *request, void *user);
 void undrain_command(admin_request *request, void *user);
 /* Of those whose names match, each in turn that the nodes of `from` can be sent to, or NULL. */
-term_link *terms_next_serving(e2mgr *manager, const term_link *from, const char *patterns);
+term_link *drain_next_target(e2mgr *manager, const term_link *from, const char *patterns);
 /* The node has come to another e2term, in the same epoch. */
 void drain_on_moved(node *known);
 void drain_free(e2mgr *manager);

@@ -3,7 +3,7 @@
 #include "common/tnl.h"
 #include "e2mgr/e2mgr.h"
 
-enum { RIC_ID_BITS = 20, FUNCTION_IDS = 4096 };
+enum { RIC_ID_BITS = 20 };
 
 static void choose_free_name(const e2mgr *manager, const node_identity *identity, char name[NAME_SIZE])
 {
@@ -22,7 +22,7 @@ static bool is_welcome(const e2mgr *manager, const node *known, const char *name
 /* All are accepted, since OAI aborts on a list of rejected ones. Of two with one ID, the first counts. */
 static void take_functions(node *known, const e2ap_ran_functions_list *added, asn_arena *arena)
 {
-    bool seen[FUNCTION_IDS] = {false};
+    bool seen[LAST_FUNCTION_ID + 1] = {false};
     bus_functions functions = {0};
     ARENA_LIST(arena, functions, added->count);
     ASN_EACH (function, *added) {
@@ -75,7 +75,7 @@ static void turn_away(const settings *config, arrival *in, e2ap_cause cause, con
 
 static void send_elsewhere(e2mgr *manager, arrival *in)
 {
-    const term_link *other = terms_next_serving(manager, in->term, "*");
+    const term_link *other = drain_next_target(manager, in->term, "*");
     arrival_log_refusal(in, "its e2term is being drained");
     e2ap_pdu answer;
     pdu_refusal(&in->pdu, CAUSE_MISC(OM_INTERVENTION), &answer);

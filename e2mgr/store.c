@@ -47,7 +47,7 @@ void store_components(const node *known)
                  DB_ENCODED(&e2ap_e2_node_component_config_addition_item_type, component));
 }
 
-enum { MAX_STORED_ITEMS = 4096, LARGEST_FUNCTION_NUMBER = 4095 };
+enum { MAX_STORED_ITEMS = 4096, LAST_REVISION = 4095 };
 
 static bool load_node(sqlite3_stmt *row, void *user)
 {
@@ -96,8 +96,8 @@ static bool load_function(sqlite3_stmt *row, void *user)
     function->ran_function_oid.data = copy_column(row, 3, &known->functions_memory, &function->ran_function_oid.size);
     function->ran_function_definition.data =
         copy_column(row, 4, &known->functions_memory, &function->ran_function_definition.size);
-    return (uint64_t)function->ran_function_id <= LARGEST_FUNCTION_NUMBER &&
-           (uint64_t)function->ran_function_revision <= LARGEST_FUNCTION_NUMBER;
+    return (uint64_t)function->ran_function_id <= LAST_FUNCTION_ID &&
+           (uint64_t)function->ran_function_revision <= LAST_REVISION;
 }
 
 static bool load_component(sqlite3_stmt *row, void *user)

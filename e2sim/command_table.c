@@ -153,7 +153,7 @@ static bool run_service_update(const command_call *call)
     change_kind change;
     int64_t id;
     return read_change(call->words[0], &change, call->why) &&
-           read_number(call->words[1], "a RAN function ID", MAX_FUNCTION_ID, &id, call->why) &&
+           read_number(call->words[1], "a RAN function ID", LAST_FUNCTION_ID, &id, call->why) &&
            read_flag(call->words[2], "quietly", call->why) &&
            start_service_update(call->node, change, id, call->words[2] != NULL, call->why);
 }
@@ -294,7 +294,8 @@ static bool run_invent(const command_call *call)
     e2ap_ric_request_id id;
     int64_t function_id = echo_function.id;
     if (!read_request_id(call->words[0], &id, call->why) ||
-        (call->words[1] && !read_number(call->words[1], "a RAN function ID", MAX_FUNCTION_ID, &function_id, call->why)))
+        (call->words[1] &&
+         !read_number(call->words[1], "a RAN function ID", LAST_FUNCTION_ID, &function_id, call->why)))
         return false;
     const ran_function *function = function_find(node, function_id);
     if (!function)

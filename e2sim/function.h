@@ -50,7 +50,7 @@ struct ran_function {
 
 extern const ran_function kpm_function, rc_function, echo_function;
 
-enum { MAX_FUNCTIONS = 256, MAX_FUNCTION_ID = 4095, MAX_REVISION = 4095 };
+enum { MAX_FUNCTIONS = 256, MAX_REVISION = 4095 };
 
 void functions_open(sim_node *node);
 void functions_close(sim_node *node);

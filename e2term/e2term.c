@@ -6,7 +6,7 @@
 /* No list of E2AP has items that take more than this many times their encoding. */
 enum { DECODED_PER_BYTE = 32 };
 
-void e2term_init(e2term *term, const settings *config, timers *clock)
+void e2term_open(e2term *term, const settings *config, timers *clock)
 {
     *term = (e2term){
         .config = config,
@@ -21,7 +21,7 @@ void e2term_init(e2term *term, const settings *config, timers *clock)
     asn_arena_init(&term->arena, (size_t)config->e2.max_message * DECODED_PER_BYTE + MIB);
 }
 
-void e2term_free(e2term *term)
+void e2term_close(e2term *term)
 {
     EACH_LISTED (remote, term->peers) {
         node_lose_peer(remote, "e2term is stopping");

@@ -165,9 +165,9 @@ typedef struct {
     e2ap_pdu pdu;
 } inbound;
 
-void e2term_init(e2term *term, const settings *config, timers *clock);
+void e2term_open(e2term *term, const settings *config, timers *clock);
 /* After the transport is closed. */
-void e2term_free(e2term *term);
+void e2term_close(e2term *term);
 
 /* ---- listener.c ---- */
 

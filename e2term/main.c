@@ -23,7 +23,7 @@ int main(int argc, char **argv)
     problem why;
     if (!place_reaches_e2term(&process.config, &why))
         daemon_fail(&why);
-    e2term_init(&term, &process.config, &process.loop.clock);
+    e2term_open(&term, &process.config, &process.loop.clock);
     transport *stack = listener_open(&process, &term);
     dial(&process, &term.e2mgr);
     dial(&process, &term.submgr);
@@ -34,7 +34,7 @@ int main(int argc, char **argv)
 
     int exit_code = loop_run(&process.loop);
     transport_close(stack);
-    e2term_free(&term);
+    e2term_close(&term);
     daemon_close(&process);
     return exit_code;
 }

@@ -22,7 +22,7 @@ static void list_subscriptions(admin_request *request, void *user)
     if (!admin_list_open(&list, request, true, "{s?s s?s s?s s?s !}", "node", &nodes, "xapp", &xapps, "state", &state,
                          "function", &given_function) ||
         !admin_filter_word(request, "state", state, STATES) ||
-        !admin_filter_number(request, "function", given_function, 4095, &function))
+        !admin_filter_number(request, "function", given_function, LAST_FUNCTION_ID, &function))
         return;
     EACH_HASHED (sub, ((submgr *)user)->subscriptions)
         if (admin_list_wants_id(&list, sub->id) && text_matches(nodes, sub->node->name) && has_xapp(sub, xapps) &&

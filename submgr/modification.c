@@ -6,11 +6,6 @@ typedef e2ap_ric_action_to_be_setup_item action;
 
 #define ACTIONS(spec) ((spec).details.ric_action_to_be_setup_list)
 
-static bool same_octets(asn_octets a, asn_octets b)
-{
-    return a.size == b.size && (!a.size || memcmp(a.data, b.data, a.size) == 0);
-}
-
 /* The action as the node has it, or NULL. */
 static const action *held_action(const subscription *sub, int64_t id)
 {

@@ -140,8 +140,8 @@ void operator_subscribe(admin_request *request, void *user)
     asn_arena arena;
     asn_arena_init(&arena, SIZE_MAX);
     bus_spec spec = {.node = text_of(name), .function = function};
-    if (function < 0 || function > 4095)
-        admin_refuse(request, ADMIN_BAD_REQUEST, "function takes 0 to 4095");
+    if (function < 0 || function > LAST_FUNCTION_ID)
+        admin_refuse(request, ADMIN_BAD_REQUEST, "function takes 0 to %d", LAST_FUNCTION_ID);
     else if (!read_details(trigger, actions, &arena, &spec.details, &why) ||
              !read_times(start_us, end_us, &arena, &spec, &why))
         admin_refuse(request, ADMIN_BAD_REQUEST, "%s", why.text);

@@ -244,6 +244,7 @@ void subscription_set_spec(subscription *sub, const bus_spec *spec);
 void subscription_unshare(subscription *sub);
 void subscription_free(subscription *sub);
 const e2ap_ric_action_to_be_setup_item *spec_action(const bus_spec *spec, int64_t id);
+bool spec_only_reports(const bus_spec *spec);
 
 /* Each of these may end wants, and with the last of them the subscription. */
 void subscription_drive(subscription *sub);

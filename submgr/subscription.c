@@ -28,8 +28,7 @@ static subscription *find_shared(const submgr *manager, asn_octets key)
     return sub;
 }
 
-/* An INSERT is answered, and a POLICY withdrawn, by one xApp. */
-static bool only_reports(const bus_spec *spec)
+bool spec_only_reports(const bus_spec *spec)
 {
     ASN_EACH (action, spec->details.ric_action_to_be_setup_list)
         if (action->ric_action_type != E2AP_RIC_ACTION_TYPE_REPORT)
@@ -60,10 +59,11 @@ void subscription_set_spec(subscription *sub, const bus_spec *spec)
     keep_value(&bus_spec_type, spec, &sub->spec_memory, &sub->spec);
     sub->key = encode_value(&bus_spec_type, &sub->spec, &manager->scratch);
     sub->key.data = must(asn_arena_copy(&sub->spec_memory, sub->key.data, sub->key.size));
-    sub->shared = only_reports(&sub->spec) && !find_shared(manager, sub->key);
+    /* An INSERT is answered, and a POLICY withdrawn, by one xApp. */
+    sub->shared = spec_only_reports(&sub->spec) && !find_shared(manager, sub->key);
     if (sub->shared)
         HASH_ADD_KEYPTR(by_key, manager->shared, sub->key.data, sub->key.size, sub);
-    else if (only_reports(&sub->spec))
+    else if (spec_only_reports(&sub->spec))
         merge_schedule(sub);
 }
 

@@ -146,10 +146,7 @@ want *want_to_change(xapp *app, int64_t handle, asker *waiting)
 /* An INSERT holds up the node's calls, and a POLICY steers it. */
 static right right_for(const bus_spec *spec)
 {
-    ASN_EACH (action, spec->details.ric_action_to_be_setup_list)
-        if (action->ric_action_type != E2AP_RIC_ACTION_TYPE_REPORT)
-            return MAY_CONTROL;
-    return MAY_SUBSCRIBE;
+    return spec_only_reports(spec) ? MAY_SUBSCRIBE : MAY_CONTROL;
 }
 
 static bool is_covered(const grant *rights, const want *wish)

@@ -2,13 +2,13 @@
 #include "xapp-sdk/core.h"
 
 /* e2term runs the procedure's timer. Ours is only for an e2term that has stopped. */
-enum { LONGEST_TIMEOUT_MS = 600000, MARGIN_MS = 2000, LONGEST_RESOURCE = 128 };
+enum { MARGIN_MS = 2000, LONGEST_RESOURCE = 128 };
 
 static lyric_status send_to_node(lyric_xapp *app, const char *node, bus_target *target, const bus_message *message,
                                  size_t size, lyric_result_fn *done, void *user)
 {
-    if (target->timeout_ms > LONGEST_TIMEOUT_MS)
-        return xapp_fail(LYRIC_INVALID, "timeout_ms is at most %d", LONGEST_TIMEOUT_MS);
+    if (target->timeout_ms > LONGEST_TIMER_MS)
+        return xapp_fail(LYRIC_INVALID, "timeout_ms is at most %d", LONGEST_TIMER_MS);
     int64_t usual_ms = message->choice == BUS_MESSAGE_CONTROL ? app->limits.control_ms : app->limits.query_ms;
     uint64_t patience_ms = (uint64_t)(target->timeout_ms ? target->timeout_ms : usual_ms) + MARGIN_MS;
     request *open;

@@ -82,11 +82,9 @@ static void set_identity(known_node *node, const e2ap_global_e2_node_id *id)
 static bool is_same_function(const lyric_function *ours, const e2ap_ran_function_item *theirs)
 {
     char oid[OID_SIZE];
-    asn_octets definition = theirs->ran_function_definition;
     return ours->id == theirs->ran_function_id && ours->revision == theirs->ran_function_revision &&
            strcmp(ours->oid, TEXT_COPY(oid, theirs->ran_function_oid)) == 0 &&
-           ours->definition.size == definition.size &&
-           (!definition.size || memcmp(ours->definition.data, definition.data, definition.size) == 0);
+           same_octets((asn_octets){ours->definition.data, ours->definition.size}, theirs->ran_function_definition);
 }
 
 static bool has_same_functions(const lyric_node *node, const bus_functions *given)

@@ -79,7 +79,7 @@ transport_outcome association_send(association *assoc, const transport_message *
 /* Sends what is queued, for at most two seconds, then shuts down. Nothing more is received. */
 void association_close(association *assoc);
 void association_abort(association *assoc);
-/* While paused nothing is delivered, not even the peer's end, so SCTP's flow control slows the peer. */
+/* Plays a slow reader: nothing is delivered, not even the peer's end, so SCTP's flow control slows the peer. */
 void association_pause(association *assoc, bool paused);
 
 void association_set_owner(association *assoc, void *owner);

@@ -313,7 +313,7 @@ static void begin(void)
     if (pick(from, 2))
         process->config.xapp.queue = 64;
     log_threshold = LOG_DEBUG;
-    e2term_init(&world.term, &process->config, &process->loop.clock);
+    e2term_open(&world.term, &process->config, &process->loop.clock);
     REQUIRE(bus_dial(hub, manager_paths[0], &manager_events, &world.term.e2mgr) &&
                 bus_dial(hub, manager_paths[1], &manager_events, &world.term.submgr) &&
                 bus_listen(hub, path_in_run(NOWHERE, "e2term", SOCKET_FOR_XAPPS, path), XAPPS, &channel_events,
@@ -333,7 +333,7 @@ static void finish(void)
     /* A daemon may also stop with its associations up. */
     for (size_t i = 0; i < NODES; i += 2)
         end_association(i);
-    e2term_free(&world.term);
+    e2term_close(&world.term);
     bus_close(world.process.loop.hub);
     REQUIRE(!world.process.loop.clock.earliest, "a timer outlives e2term");
     REQUIRE(!world.term.e2mgr.held_bytes && !world.term.submgr.held_bytes && !world.term.linked_channels &&

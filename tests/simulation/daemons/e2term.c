@@ -6,7 +6,7 @@
 static void *start(daemon_process *host)
 {
     e2term *term = NEW(e2term);
-    e2term_init(term, &host->config, &host->loop.clock);
+    e2term_open(term, &host->config, &host->loop.clock);
     manager *managers[] = {&term->e2mgr, &term->submgr};
     char path[PATH_MAX];
     for (size_t i = 0; i < COUNT_OF(managers); i++)
@@ -18,7 +18,7 @@ static void *start(daemon_process *host)
 
 static void release(void *term)
 {
-    e2term_free(term);
+    e2term_close(term);
     free(term);
 }
 
