@@ -7,6 +7,9 @@
 
 #include "common/memory.h"
 
+/* So many busy turns in a row may leave the bus unflushed, since each write wakes two threads. */
+enum { GATHERED_TURNS = 2 };
+
 static void on_deadline(uv_timer_t *handle)
 {
     event_loop *loop = CONTAINER_OF(handle, event_loop, next_deadline);
@@ -16,14 +19,13 @@ static void on_deadline(uv_timer_t *handle)
 static void before_sleep(uv_prepare_t *handle)
 {
     event_loop *loop = CONTAINER_OF(handle, event_loop, before_sleep);
-    bool gathers = loop->unflushed_turns < loop->gathered_turns && uv_backend_timeout(&loop->uv) == 0;
+    bool gathers = loop->unflushed_turns < GATHERED_TURNS && loop->is_busy && loop->is_busy(loop->user);
     loop->unflushed_turns = gathers ? loop->unflushed_turns + 1 : 0;
     if (loop->before_flush)
         loop->before_flush(loop->user);
     if (loop->hub && !gathers)
         bus_flush(loop->hub);
-    /* libuv gives that timeout of 0 also when it will sleep after all. */
-    int64_t delay = gathers ? 0 : timers_delay(&loop->clock);
+    int64_t delay = timers_delay(&loop->clock);
     uv_update_time(&loop->uv);
     if (delay >= 0)
         uv_timer_start(&loop->next_deadline, on_deadline, (uint64_t)delay, 0);

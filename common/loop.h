@@ -18,9 +18,9 @@ typedef struct {
     void (*before_flush)(void *user);
     /* Optional. Takes the place of stopping. */
     void (*on_signal)(void *user);
+    /* Optional. Whether the next turn follows at once, so that the bus can wait for it. */
+    bool (*is_busy)(void *user);
     void *user;
-    /* So many turns in a row may leave the bus unflushed if the next follows at once. Each write wakes two threads. */
-    unsigned gathered_turns;
 
     unsigned unflushed_turns;
     loop_work *unfinished;

@@ -14,6 +14,11 @@ static void dial(daemon_process *process, manager *owner)
         out_of_memory();
 }
 
+static bool is_busy(void *stack)
+{
+    return transport_is_busy(stack);
+}
+
 int main(int argc, char **argv)
 {
     static daemon_process process;
@@ -29,7 +34,8 @@ int main(int argc, char **argv)
     dial(&process, &term.submgr);
     daemon_listen(&process, SOCKET_FOR_XAPPS, xapp_link_limit(&process.config), &channel_events, &term);
     admin_serve(&process, e2term_verbs, &term);
-    process.loop.gathered_turns = 2;
+    process.loop.is_busy = is_busy;
+    process.loop.user = stack;
     daemon_ready();
 
     int exit_code = loop_run(&process.loop);

@@ -24,10 +24,15 @@ static void on_idle(uv_idle_t *idle)
     take_turn(idle->data);
 }
 
+bool transport_is_busy(const transport *stack)
+{
+    return uv_is_active((const uv_handle_t *)&stack->idle);
+}
+
 static void on_check(uv_check_t *check)
 {
     transport *stack = check->data;
-    if (uv_is_active((uv_handle_t *)&stack->idle))
+    if (transport_is_busy(stack))
         take_turn(stack);
 }
 

@@ -65,6 +65,8 @@ transport *transport_open(uv_loop_t *loop, const transport_options *options, con
                           transport_error *error);
 /* Ends every association, telling its peer, with no more callbacks. The loop must run once more to free the handles. */
 void transport_close(transport *stack);
+/* Whether it has work left, for which the loop will turn again without sleeping. */
+bool transport_is_busy(const transport *stack);
 /* Never TRANSPORT_AUTO. */
 transport_kind transport_kind_of(const transport *stack);
 const char *transport_kind_name(transport_kind kind);
