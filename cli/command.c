@@ -30,8 +30,8 @@ void usage_error(const invocation *call, const char *format, ...)
 
 static void print_help(const command *row)
 {
-    printf("Usage: lyric %s %s\n%s.\n\nOptions:\n%s" SHARED_OPTIONS_HELP "\nExamples:\n%s", row->name, row->usage,
-           row->summary, row->options ? row->options : "", row->examples);
+    printf("Usage: lyric %s%s%s\n%s.\n\nOptions:\n%s" SHARED_OPTIONS_HELP "\nExamples:\n%s", row->name,
+           *row->usage ? " " : "", row->usage, row->summary, row->options ? row->options : "", row->examples);
 }
 
 static _Noreturn void refuse_word(const invocation *call, const char *word, const struct option *known)
@@ -123,9 +123,13 @@ void ric_directory(const invocation *call, char dir[PATH_MAX])
 
 void ric_settings(const invocation *call, settings *config)
 {
+    static bool has_warned;
     problem why;
     if (options_load_settings(&call->shared, config, &why))
         return;
+    if (!has_warned)
+        tell("%s; going on with the defaults", why.text);
+    has_warned = true;
     settings_defaults(config);
     ric_directory(call, config->dir);
 }

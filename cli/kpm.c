@@ -77,6 +77,16 @@ static void read_options(monitor *self, invocation *call)
     }
 }
 
+static bool has_any_node(const monitor *self)
+{
+    for (size_t i = 0; i < lyric_node_count(self->output.app); i++) {
+        const lyric_node *node = lyric_node_at(self->output.app, i);
+        if (node->connected && text_matches(self->request.nodes, node->name))
+            return true;
+    }
+    return false;
+}
+
 static void watch(monitor *self)
 {
     lyric_status status = lyric_kpm_subscribe(self->output.app, &self->request, NULL);
@@ -84,6 +94,8 @@ static void watch(monitor *self)
         stream_fail(&self->output, status, lyric_error());
     else if (!lyric_connected(self->output.app))
         stream_fail(&self->output, LYRIC_UNREACHABLE, "the RIC is not running in full; start it with `lyric up`");
+    else if (strpbrk(self->request.nodes, "*?[") && !has_any_node(self))
+        tell("no connected node matches %s; waiting for one", self->request.nodes);
     stream_run(&self->output);
 }
 

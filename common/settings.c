@@ -41,7 +41,8 @@ static const setting table[] = {
     {AT(e2.port), NUMBER, "36421", RANGE(1, 65535), "SCTP port"},
     {AT(e2.udp_port), NUMBER, "0", RANGE(0, 65535), "UDP port of the udp transport; 0 is the number of e2.port"},
     {AT(e2.max_message), SIZE, "1M", RANGE(KIB, 8LL * MIB), "Longest E2AP message, in either direction"},
-    {AT(e2.send_queue), SIZE, "2M", RANGE(KIB, GIB), "What may wait for a slow node; further requests are refused"},
+    {AT(e2.send_queue), SIZE, "2M", RANGE(KIB, GIB),
+     "What may wait for a slow node; an xApp's requests are refused from 3/4 of it"},
     {AT(e2.max_associations), NUMBER, "16384", RANGE(1, 1000000), "SCTP associations at one time"},
     {AT(e2.max_nodes), NUMBER, "20000", RANGE(1, 1000000), "Nodes on record, connected or not"},
     {AT(e2.max_pending), NUMBER, "4096", RANGE(1, 16384), "Controls and queries that await one node's answer"},
@@ -160,7 +161,7 @@ static const char *allowed_values(const setting *row, problem *wording)
     case PORTS:
         return "up to 8 ports, with commas between";
     case PATTERNS:
-        return "name patterns such as gnbd_*, with commas between";
+        return "names or shell patterns, with commas between";
     case TEXT:
         return "a name or a number";
     case NAME:

@@ -48,6 +48,14 @@ def test_kpm_and_the_functions_of_a_simulated_node(ric):
     wait_for(lambda: not ric.subscriptions(), "the subscriptions to go")
 
 
+def test_kpm_says_that_it_waits_for_a_first_node(ric):
+    monitor = ric.spawn("kpm", "bin/lyric", "kpm", "gnb_*", "--period", 20, "--count", 1)
+    monitor.wait_log(r"no connected node matches gnb_\*; waiting")
+    simulated_gnb(ric)
+    assert monitor.wait() == 0
+    assert "waiting" not in ric.lyric("kpm", "gnb_*", "--period", 20, "--count", 1).stderr
+
+
 def test_kpm_of_a_real_node_and_following_its_subscription(ric):
     node = real_node(ric, SRSRAN)
     arguments = ("kpm", node.name, "DRB.UEThpDl", "--style", 4, "--json")

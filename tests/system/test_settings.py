@@ -25,6 +25,11 @@ def test_the_reference_page_has_the_programs_table(idle_ric):
     assert page.split("## Reference\n\n")[1] == idle_ric.lyric("settings", "--markdown").stdout
 
 
+def test_a_command_that_only_asks_names_a_faulty_setting_and_goes_on(ric, node):
+    done = ric.lyric("nodes", "--set", "api.prot=1")
+    assert node.name in done.stdout and done.stderr.count("there is no setting api.prot") == 1
+
+
 def test_every_listed_default_is_accepted(idle_ric):
     defaults = re.findall(r"^\S+ = .*", idle_ric.lyric("settings").stdout, re.MULTILINE)
     assert {"e2.port = 36421", "api.port = 8080", "e2.address = 127.0.0.1", "api.address = 127.0.0.1"} < set(defaults)
