@@ -5,7 +5,7 @@ import re
 import time
 
 from . import openapi
-from .waiting import PATIENCE
+from .waiting import PATIENCE, wait_for
 from .xapp import Record
 
 
@@ -21,6 +21,11 @@ def metrics(ric):
     """{series: value}, such as {'lyric_nodes{state="connected"}': 1}."""
     lines = ric.http("GET", "/metrics").body.decode().splitlines()
     return {series: float(value) for series, value in (line.rsplit(" ", 1) for line in lines if line[0] != "#")}
+
+
+def wait_taken(ric, manager):
+    """The manager has stored all that e2term has read for it, so its death brings no repetition."""
+    wait_for(lambda: metrics(ric)[f'lyric_queue_bytes{{queue="{manager}"}}'] == 0, f"{manager} to take its messages")
 
 
 class Stream:

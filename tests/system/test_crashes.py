@@ -6,9 +6,8 @@ import pytest
 
 from chaos.crashes import Crashes
 from support.node import KPM, function, gnb
-from support.rest import metrics
+from support.rest import metrics, wait_taken
 from support.usage import MIB
-from support.waiting import wait_for
 
 MAX_HELD = 1024
 OVERLOAD = {"misc": "control-processing-overload"}
@@ -112,7 +111,7 @@ def test_so_many_bytes_are_held_for_a_dead_manager(ric, node):
 
     ric.start("e2mgr")
     assert [node.expect("RICserviceUpdateAcknowledge")["TransactionID"] for _ in range(held)] == list(range(held))
-    wait_for(lambda: metrics(ric)['lyric_queue_bytes{queue="e2mgr"}'] == 0, "nothing to be held")
+    wait_taken(ric, "e2mgr")
 
 
 @pytest.mark.settings({"e2.max_message": "64K"})
@@ -132,5 +131,5 @@ def test_repeated_setups_count_as_held_until_a_stopped_manager_has_read_them(ric
         ric.start("e2mgr")
     else:
         ric.daemons["e2mgr"].resume()
-    wait_for(lambda: metrics(ric)['lyric_queue_bytes{queue="e2mgr"}'] == 0, "nothing to be held")
+    wait_taken(ric, "e2mgr")
     assert node.set_up(transaction=sent)["TransactionID"] == sent

@@ -3,6 +3,7 @@
 import pytest
 from support.e2ap import items
 from support.node import KPM, RC, actions_of, same_request
+from support.rest import wait_taken
 from support.subscriptions import delivers, nothing_else_was_asked
 from support.waiting import wait_for
 from support.xapp import action
@@ -53,6 +54,7 @@ def test_the_xapp_decides_each_change_and_the_accepted_ones_last(ric, node, xapp
     xapp.subscribed(node, trigger="FEED")[0].unsubscribe()
     node.answer(node.expect("RICsubscriptionDeleteRequest"), "RICsubscriptionDeleteResponse")
     xapp.round_trip(node)
+    wait_taken(ric, "submgr")
     ric.restart("submgr")
     xapp.wait_connected()
     xapp.subscribed(node, trigger="FEED")[0].unsubscribe()
