@@ -76,9 +76,20 @@ static bool take_token(xapp_rule *rule, const char *value, problem *why)
     return true;
 }
 
+/* No name has any other character, and matching would take it for a wildcard. */
+static bool check_printable(const char *patterns, problem *why)
+{
+    for (const char *c = patterns; *c; c++)
+        if (*c < ' ' || *c > '~')
+            return fail(why, "a pattern has only printable ASCII, and '%.80s' has more", patterns);
+    return true;
+}
+
 static bool take_right(xapp_rule *rule, right given, const char *value, problem *why)
 {
     const char *list = value;
+    if (!check_printable(value, why))
+        return false;
     for (asn_text item; list_next(&list, &item);) {
         char entry[NAME_SIZE * 2];
         int64_t function;
@@ -145,6 +156,8 @@ static bool on_section(void *user, const char *title, problem *why)
         return begin_xapp(in, name, why);
     if (kind_size != 4 || strncasecmp(title, "node", kind_size) != 0 || !*name || strlen(name) >= SETTING_TEXT_SIZE)
         return fail(why, "a section is [node NAMES] or [xapp NAME], not [%.80s]", title);
+    if (!check_printable(name, why))
+        return false;
     in->node = NEW(node_rule);
     TEXT_COPY(in->node->names, text_of(name));
     DL_APPEND(in->rules->nodes, in->node);

@@ -28,10 +28,23 @@ typedef struct {
     entry *seen;
 } reader;
 
+/* A tab is a space, and so is the no-break space of text that was copied from a page. */
+static int read_character(FILE *file)
+{
+    int c = getc(file);
+    if (c != 0xC2)
+        return c == '\t' ? ' ' : c;
+    int next = getc(file);
+    if (next == 0xA0)
+        return ' ';
+    ungetc(next, file);
+    return c;
+}
+
 static bool read_clean_line(reader *in, char *line, int capacity)
 {
     int size = 0;
-    for (int c; (c = getc(in->file)) != EOF && c != '\n';) {
+    for (int c; (c = read_character(in->file)) != EOF && c != '\n';) {
         if (c == '\r') {
             if ((c = getc(in->file)) != '\n')
                 ungetc(c, in->file);
@@ -42,7 +55,7 @@ static bool read_clean_line(reader *in, char *line, int capacity)
         if (size == capacity - 2)
             return fail(&in->why, "the line is longer than %d characters", size);
         /* inih would take an indented line for the continuation of the one before. */
-        if (size || (c != ' ' && c != '\t'))
+        if (size || c != ' ')
             line[size++] = (char)c;
     }
     line[size] = '\0';
@@ -65,7 +78,7 @@ static bool notice_section(reader *in, const char *line)
     while (end > title.data && strchr(" \t", end[-1]))
         end--;
     title.size = (size_t)(end - title.data);
-    TEXT_COPY(in->section, title);
+    snprintf(in->section, sizeof in->section, "%.*s", TEXT_ARGS(title));
     return !in->on_section || in->on_section(in->user, in->section, &in->why);
 }
 

@@ -276,11 +276,16 @@ static bool assign(settings *config, const setting *row, const char *given, prob
         trimmed = (asn_text){trimmed.data + 1, trimmed.size - 2};
 
     char value[SETTING_TEXT_SIZE];
-    TEXT_COPY(value, trimmed);
+    char shown[SETTING_TEXT_SIZE];
+    snprintf(value, sizeof value, "%.*s", TEXT_ARGS(trimmed));
+    for (char *tab = value; (tab = strchr(tab, '\t'));)
+        *tab = ' ';
+    if (strcmp(TEXT_COPY(shown, text_of(value)), value) != 0 && row->kind != FILE_PATH && row->kind != TEXT)
+        return fail(why, "%s cannot be '%.80s'; it has a character beyond printable ASCII", row->name, shown);
     if (trimmed.size < sizeof value && parse(row, value, (char *)config + row->offset))
         return true;
     problem wording;
-    return fail(why, "%s cannot be '%.80s'; it takes %s", row->name, value, allowed_values(row, &wording));
+    return fail(why, "%s cannot be '%.80s'; it takes %s", row->name, shown, allowed_values(row, &wording));
 }
 
 void settings_defaults(settings *config)

@@ -300,7 +300,7 @@ def refused_setup(node):
 
 @pytest.mark.kernel
 def test_the_allow_list_goes_by_identity_and_address(idle_ric):
-    ric = start_with(idle_ric, b"\xef\xbb\xbf[ node gnb_*_000001, gnbd_* ]  ; the lab\r\n"
+    ric = start_with(idle_ric, b"\xef\xbb\xbf[ node gnb_*_000001\xc2\xa0,\tgnbd_* ]  ; the lab\r\n"
                                b"  address = 2001:db8::/32 , 127.0.0.8/31\r\n\r\n[NODE gnb_001_001_000002]\r\n")
     ric.connect(gnb(1), source="127.0.0.9").set_up()
     ric.connect(gnb(2), source="127.0.0.77").set_up()
@@ -360,6 +360,8 @@ def test_of_two_setups_of_one_identity_that_reach_e2mgr_together_the_first_wins(
     ("user = 0", ":1: user stands before any"),
     ("[nodes x]", ":1: a section is [node NAMES] or [xapp NAME]"),
     ("[node gnb_[12]*]", ":1: only a comment may follow"),
+    ("[node gnb_001_001_000…]", ":1: a pattern has only printable ASCII"),
+    ("[xapp a]\nuser = 5\nwrite = café", ":3: a pattern has only printable ASCII"),
     ("[node *]\naddress = 10.0.0.0/33", ":2: address cannot have '10.0.0.0/33'"),
     ("[node *]\naddress =", ":2: address is empty"),
     ("[xapp a.b]", ":1: an xApp's section is named with"),

@@ -47,6 +47,7 @@ def test_every_listed_default_is_accepted(idle_ric):
     "  [ api ]  \n\taddress = 127.0.0.1\n    port\t=  PORT  \n\n",
     '; déjà vu\n[API]\nPort = "PORT" # the usual one is taken\n',
     "api.port = PORT\n",
+    "[api]\n\u00a0\u00a0port\u00a0=\u00a0PORT\u00a0\n",
 ])
 def test_the_file_as_people_write_it(idle_ric, text):
     port = idle_ric.ports.take()
@@ -62,6 +63,7 @@ def test_the_file_as_people_write_it(idle_ric, text):
     (b"[e2]\nmax_message = 9M\n", 2, "e2.max_message cannot be '9M'; it takes 1K to 8M bytes"),
     (b"[e2]\ntransport = tcp\n", 2, "e2.transport cannot be 'tcp'; it takes auto, kernel, raw, udp"),
     (b"[e2]\naddress = localhost\n", 2, "e2.address cannot be 'localhost'"),
+    ("[e2]\nrefuse = “enb_*”\n".encode(), 2, "e2.refuse cannot be '???enb_*???'; it has a character beyond"),
     (b"[e2]\nport = 1\n[log]\n[e2]\nport = 2\n", 5, "e2.port is already set on line 2"),
     (b"[e2\nport = 1\n", 1, "expected [section] or key = value"),
     (b"[e2]\nport\n", 2, "expected [section] or key = value"),
@@ -72,6 +74,20 @@ def test_an_error_has_the_file_the_line_and_the_cause(idle_ric, content, line, w
     path = idle_ric.dir / "lyric.ini"
     path.write_bytes(content)
     assert f"{path}:{line}: {words}" in refusal(idle_ric)
+
+
+def test_a_files_name_need_not_be_ascii(idle_ric):
+    (idle_ric.dir / "règles.ini").touch()
+    assert port_served(idle_ric, "--set", "access.file=règles.ini")
+
+
+@pytest.mark.parametrize("gap", ["\t", "\u00a0"])
+def test_any_blank_may_stand_between_patterns(idle_ric, gap):
+    idle_ric.configure({"e2.refuse": f"enb_*,{gap}gnb_*"})
+    idle_ric.start("e2term", "e2mgr")
+    node = idle_ric.connect()
+    node.request_setup()
+    node.expect("E2setupFailure")
 
 
 def test_set_overrides_the_environment_which_overrides_the_file(idle_ric):
