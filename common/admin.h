@@ -121,7 +121,7 @@ void admin_stream_send(admin_request *request, json_t *item);
 typedef struct {
     admin_request *request;
     json_t *items;
-    size_t limit;
+    size_t limit, bytes;
     bool has_more;
     int64_t after_id;
     char after[ADMIN_TARGET_SIZE], candidate[ADMIN_TARGET_SIZE], last[ADMIN_TARGET_SIZE];
@@ -138,6 +138,6 @@ bool admin_filter_word(admin_request *request, const char *name, const char *giv
 
 bool admin_list_wants_name(admin_list *list, const char *name);
 bool admin_list_wants_id(admin_list *list, int64_t id);
-/* Takes the item. NULL stands for one that a filter leaves out. */
+/* Takes the item. NULL stands for one that a filter leaves out. A page also ends when an answer is full. */
 void admin_list_add(admin_list *list, json_t *item);
 void admin_list_answer(admin_list *list);

@@ -4,7 +4,7 @@
 #include "common/admin.h"
 #include "common/text.h"
 
-enum { DEFAULT_PAGE = 1000, LARGEST_PAGE = 10000 };
+enum { DEFAULT_PAGE = 1000, LARGEST_PAGE = 10000, PAGE_BYTES = LINK_MAX_MESSAGE - 2 * KIB };
 
 size_t admin_page_size(const json_t *arguments)
 {
@@ -64,7 +64,9 @@ void admin_list_add(admin_list *list, json_t *item)
 {
     if (!list->items)
         list->items = json_array();
-    if (item && json_array_size(list->items) == list->limit) {
+    size_t count = json_array_size(list->items);
+    list->bytes += item ? json_dumpb(item, NULL, 0, JSON_COMPACT) + strlen(",") : 0;
+    if (item && count && (count == list->limit || list->bytes > PAGE_BYTES)) {
         list->has_more = true;
         json_decref(item);
     } else if (item) {

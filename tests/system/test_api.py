@@ -10,6 +10,8 @@ from datetime import datetime
 
 import pytest
 
+from support import usage
+from support.bus import Link
 from support.node import KPM, RC, function, gnb
 from support.rest import problem
 from support.waiting import PATIENCE, wait_for
@@ -123,6 +125,19 @@ def test_lists_are_paged(ric, xapp):
         xapp.subscribed(node)
     found = [[each.node for each in page] for page in pages(ric, "/v1/subscriptions?limit=2")]
     assert list(map(len, found)) == [2, 1] and sorted(sum(found, [])) == [node.name for node in nodes[:3]]
+
+
+def test_a_page_of_large_items_ends_before_an_answers_limit(idle_ric):
+    idle_ric.start("submgr")
+    report = {"id": 19, "criticality": "ignore", "value": {"ricActionID": 1, "ricActionType": "report"}}
+    with Link(idle_ric, "submgr") as link:
+        link.hello()
+        for handle in range(1, 14):
+            details = {"ricEventTriggerDefinition": bytes([handle]) * 1000000, "ricAction-ToBeSetup-List": [report]}
+            link.send("want", {"handle": handle, "spec": {"node": "absent", "function": KPM, "details": details},
+                               "established": True, "suspended": b""})
+            assert link.receive()[0] == "wantState"
+        assert idle_ric.lyric("subscriptions").stdout.count("absent") == 13
 
 
 def test_a_bad_query_is_explained(ric):
