@@ -59,13 +59,21 @@ void caller_enter(struct MHD_Connection *connection, caller_phase phase)
     begin_phase(client, phase);
 }
 
-static void make_room(void)
+static caller *slowest_in(caller_phase phase)
 {
     EACH_LISTED (client, callers.all)
-        if (client->phase == CALLER_SENDING && callers.clock->now_ms() - client->since_ms >= CROWDED_LIMIT_MS) {
-            hang_up(&client->deadline);
-            return;
-        }
+        if (client->phase == phase && callers.clock->now_ms() - client->since_ms >= CROWDED_LIMIT_MS)
+            return client;
+    return NULL;
+}
+
+static void make_room(void)
+{
+    caller *slowest = slowest_in(CALLER_SENDING) ?: slowest_in(CALLER_KEPT_ALIVE);
+    if (!slowest)
+        return;
+    log_warning(NULL, "%d connections are open, so the slowest is closed", MAX_CONNECTIONS);
+    hang_up(&slowest->deadline);
 }
 
 static void on_readable(uv_poll_t *handle, int status, int events);

@@ -183,24 +183,19 @@ def test_oversized_requests_are_refused_at_once(api):
     problem(api.http("GET", "/v0"), 404)
 
 
-def test_a_connection_over_the_limit_is_served_when_another_leaves(api):
+def test_a_connection_over_the_limit_takes_the_place_of_the_longest_idle(api):
+    def is_served(client):
+        client.sendall(b"HEAD /v0 HTTP/1.1\r\nHost: localhost\r\n\r\n")
+        return b" 404 " in client.recv(4096)
+
     with contextlib.ExitStack() as stack:
         idle = [stack.enter_context(connect(api)) for _ in range(MAX_CONNECTIONS)]
-        for client in idle:
-            client.sendall(b"HEAD /v0 HTTP/1.1\r\nHost: localhost\r\n\r\n")
-            assert b" 404 " in client.recv(4096)
+        assert all(map(is_served, idle))
         extra = stack.enter_context(connect(api))
-        extra.sendall(b"HEAD /v0 HTTP/1.0\r\n\r\n")
-        idle[1].sendall(b"HEAD /v0 HTTP/1.1\r\nHost: localhost\r\n\r\n")
-        assert b" 404 " in idle[1].recv(4096)
-        extra.setblocking(False)
-        with pytest.raises(BlockingIOError):
-            extra.recv(1)
-        extra.settimeout(PATIENCE)
-        idle[0].close()
-        assert b" 404 " in extra.recv(4096)
-        idle[1].sendall(b"HEAD /v0 HTTP/1.1\r\nHost: localhost\r\n\r\n")
-        assert b" 404 " in idle[1].recv(4096), "it was served only when the idle ones timed out"
+        extra.sendall(b"HEAD /v0 HTTP/1.1\r\nHost: localhost\r\n\r\n")
+        assert b" 404 " in extra.recv(4096) and idle[0].recv(1) == b""
+        api.daemons["api"].wait_log("256 connections are open, so the slowest is closed")
+        assert is_served(idle[1])
 
 
 def test_an_idle_connection_is_closed(api):
