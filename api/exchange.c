@@ -111,4 +111,7 @@ void refuse(exchange *request, unsigned status, const char *format, ...)
 void ask_for(exchange *request, const admin_question *question, admin_answer_fn *done)
 {
     admin_ask(&request->process->loop, &request->process->config, question, done, request);
+    /* Parsed, a body can take 70 times its size, and the answer may be long in coming. */
+    if (!route_only_reads(request->route))
+        json_object_clear(request->arguments);
 }

@@ -62,5 +62,5 @@ void refuse_with(exchange *request, unsigned status, const header *extra, const 
 void log_refusal(const exchange *request, unsigned status, const char *reason);
 /* For the audit log: a request that changes something begins, or with a status ends. */
 void record_act(exchange *request, unsigned status);
-/* admin_ask, with the exchange as its `user`. */
+/* admin_ask, with the exchange as its `user`. A request that changes something has no arguments afterwards. */
 void ask_for(exchange *request, const admin_question *question, admin_answer_fn *done);

@@ -250,6 +250,21 @@ def test_a_body_is_read_as_people_write_it(ric, node):
         assert (order.ends(), request["Cause"]) == ({"result": "ok"}, {"misc": cause})
 
 
+def test_a_request_that_waits_for_its_daemon_keeps_no_parsed_body(idle_ric):
+    ric, body = idle_ric, {"a": [{}] * 50000}
+    ric.start("db", "api")
+    pid = ric.daemons["api"].pid
+    problem(ric.http("PUT", "/A1-P/v2/policytypes/a", body), 400)
+    before = usage.peak_memory(pid)
+    ric.daemons["db"].pause()
+    for _ in range(8):
+        ric.send_http("PUT", "/A1-P/v2/policytypes/a", body)
+    wait_for(lambda: (ric.dir / "audit.log").read_text().count('"program":"api"') >= 2 + 8, "all to be taken")
+    ric.get("/v1/health/api")
+    assert usage.is_sanitized(pid) or usage.peak_memory(pid) - before < 24 * usage.MIB
+    ric.daemons["db"].resume()
+
+
 def test_a_bad_body_is_explained(api):
     for body, words in {b'{"a":1,"a":2}': "duplicate", b'{}\n x': "line 2, column 2", b"{}{}": "end of file expected",
                         b"[]": "must be a JSON object", b"null": "must be a JSON object", b"a=1": "not valid JSON",
