@@ -1,4 +1,5 @@
 /* A1-P v2: each route is one of lyric-db's verbs, and answers with one member of what that gives. */
+#include "api/body.h"
 #include "api/routes.h"
 #include "common/memory.h"
 #include "common/text.h"
@@ -87,7 +88,7 @@ static void put_document(exchange *request)
     const char *printable = json_string_value(json_object_get(request->arguments, destination_name));
     if (destination && (!printable || strcmp(destination, printable) != 0)) {
         refuse(request, MHD_HTTP_BAD_REQUEST, "%s has a character beyond printable ASCII", destination_name);
-    } else if (!request->body.size) {
+    } else if (body_is_blank(&request->body)) {
         refuse(request, MHD_HTTP_BAD_REQUEST, "the body is missing; it must be a JSON object");
     } else {
         if (destination)

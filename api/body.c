@@ -37,13 +37,6 @@ void body_make_whole(json_t *container)
         json_object_iter_set_new(container, at, whole_form(json_object_iter_value(at)));
 }
 
-static bool is_blank(const char *text, size_t size)
-{
-    while (size && text[size - 1] && strchr(" \t\r\n", text[size - 1]))
-        size--;
-    return !size;
-}
-
 asn_text without_byte_order_mark(asn_text text)
 {
     static const char mark[] = "\xEF\xBB\xBF";
@@ -52,12 +45,25 @@ asn_text without_byte_order_mark(asn_text text)
                                                                    : text;
 }
 
+static asn_text text_of_body(const asn_buffer *body)
+{
+    return without_byte_order_mark((asn_text){(const char *)body->data, body->size});
+}
+
+bool body_is_blank(const asn_buffer *body)
+{
+    asn_text text = text_of_body(body);
+    while (text.size && text.data[text.size - 1] && strchr(" \t\r\n", text.data[text.size - 1]))
+        text.size--;
+    return !text.size;
+}
+
 json_t *body_read(const asn_buffer *body, problem *why)
 {
-    asn_text text = without_byte_order_mark((asn_text){(const char *)body->data, body->size});
-    if (is_blank(text.data, text.size))
+    if (body_is_blank(body))
         return must(json_object());
 
+    asn_text text = text_of_body(body);
     json_error_t error;
     json_t *value = json_loadb(text.data, text.size, JSON_REJECT_DUPLICATES | JSON_DECODE_ANY, &error);
     if (value ? !nests_within(value, MAX_DEPTH) : json_error_code(&error) == json_error_stack_overflow)

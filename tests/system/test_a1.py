@@ -46,6 +46,7 @@ def test_types_and_policies_from_creation_to_deletion(a1):
     assert "a1.max_policies" in refusal(qos.offer("third", {"level": 3}), 507)
     assert 'at /level: this number breaks "maximum": 9' in refusal(qos.offer("p", {"level": 10}))
     for policy, body, words in [("p", b"{", "JSON"), ("p", [], "object"), ("p", b"", "missing"),
+                                ("p", b"\xef\xbb\xbf\r\n", "body is missing"),
                                 ("a%20b", first, "cannot name"), ("p" * 65, first, "cannot name"),
                                 ("p", {"level": 1, "x": "x" * 66000}, "65536")]:
         assert words in refusal(qos.offer(policy, body))
