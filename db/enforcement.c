@@ -115,7 +115,7 @@ static bool is_present(const service *server, const char *reporter)
     EACH_LISTED (xapp, server->clients)
         if (strncmp(xapp->session, reporter, SESSION_TAG_SIZE - 1) == 0)
             EACH_LISTED (follower, xapp->watches)
-                if (strcmp(reporter_of(xapp, follower, other), reporter) == 0)
+                if (follower->of_policies && strcmp(reporter_of(xapp, follower, other), reporter) == 0)
                     return true;
     return false;
 }

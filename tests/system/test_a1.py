@@ -7,6 +7,7 @@ import signal
 
 import pytest
 from support.a1 import ENFORCED, OTHER, SCOPE, STATEMENT, TYPES, PolicyType, Registration, refusal
+from support.bus import Link
 from support.environment import BUILD, ROOT
 from support.kpm import SliceMeter
 from support.simulator import Simulator
@@ -115,6 +116,19 @@ def test_xapps_get_the_policies_and_their_reports_make_the_status(a1):
     assert third.app.ask("policy_unregister", handle=third.call.handle).status == "ok"
     qos.wait_status("p", OTHER)
     assert third.report("p") == "invalid"
+
+
+def test_a_report_does_not_outlive_an_xapp_that_uses_its_handle_twice(a1):
+    qos = PolicyType(a1).created()
+    qos.put("p", {})
+    with Link(a1, "db") as link:
+        link.hello()
+        for kind in "policyWatch", "dataWatch":
+            link.send(kind, {"handle": 1, "space": "qos", "prefix": b""})
+        version = qos.show("p")["version"]
+        link.send("policyReport", {"handle": 1, "id": "p", "version": version, "enforcement": "enforced", "detail": ""})
+        qos.wait_status("p", ENFORCED)
+    qos.wait_status("p", OTHER)
 
 
 def test_after_a_gap_an_xapp_gets_just_what_it_missed(a1):
