@@ -9,7 +9,7 @@
 #include "common/log.h"
 #include "db/files.h"
 
-enum { BUSY_WAIT_MS = 2000 };
+enum { BUSY_WAIT_MS = 2000, LARGEST_CHECKED_IN_FULL = 32 * MIB };
 
 typedef struct {
     const char *sql;
@@ -90,6 +90,16 @@ static bool take_verdict(sqlite3_stmt *row, void *unused)
     return verdict.size == 2 && memcmp(verdict.data, "ok", 2) == 0;
 }
 
+/* Holding the indexes to their tables takes ten times as long, which would keep a large file's daemon from starting. */
+static bool check_pages(database *db, problem *why)
+{
+    int64_t size = 0;
+    return db_read(db, "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size", take_number, &size,
+                   why) &&
+           db_read(db, size <= LARGEST_CHECKED_IN_FULL ? "PRAGMA integrity_check(1)" : "PRAGMA quick_check(1)",
+                   take_verdict, NULL, why);
+}
+
 /* Only reads. */
 static bool inspect(database *db, size_t newest, int64_t *format, problem *why)
 {
@@ -98,7 +108,7 @@ static bool inspect(database *db, size_t newest, int64_t *format, problem *why)
     if (*format < 0 || *format > (int64_t)newest)
         return fail(why, "%.300s has format %lld, from a later release; this one knows up to %zu, so upgrade Lyric",
                     db->path, (long long)*format, newest);
-    return db_read(db, "PRAGMA quick_check(1)", take_verdict, NULL, why);
+    return check_pages(db, why);
 }
 
 static bool migrate(database *db, const char *const *migrations, size_t from, size_t to)
@@ -231,7 +241,7 @@ static bool copy_pages(database *snapshot, const char *path, problem *why)
 
 bool db_copy(database *snapshot, const char *path, problem *why)
 {
-    return db_read(snapshot, "PRAGMA quick_check(1)", take_verdict, NULL, why) && copy_pages(snapshot, path, why);
+    return check_pages(snapshot, why) && copy_pages(snapshot, path, why);
 }
 
 bool db_verify(const char *path, problem *why)

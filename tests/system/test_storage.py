@@ -254,6 +254,17 @@ def test_an_unsound_database_is_refused_and_every_byte_stays(idle_ric):
         assert contents(ric.dir) == before, (daemon, number)
 
 
+def test_an_index_that_has_lost_a_key_is_damage(idle_ric):
+    ric, path = idle_ric, idle_ric.dir / "data.db"
+    fill(ric)
+    ric.stop()
+    with contextlib.closing(sqlite3.connect(path)) as connection:
+        page, = connection.execute("SELECT rootpage FROM sqlite_schema WHERE name LIKE '%index_entries%'").fetchone()
+    flip(path, path.read_bytes().rindex(b"key", (page - 1) * PAGE, page * PAGE))
+    assert f"{path} is damaged" in ric.lyric("backup", ric.scratch / "backup", status=1).stderr
+    assert f"{path} is damaged" in refusal(ric, "db")
+
+
 def test_a_second_daemon_on_the_directory_is_refused_and_harms_nothing(idle_ric):
     ric = idle_ric
     app = fill(ric)
