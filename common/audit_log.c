@@ -37,6 +37,19 @@ static void rotate_if_full(int file, const char *path)
         log_error(NULL, "cannot rename %s: %s", path, strerror(errno));
 }
 
+/* A full disk may take only part of a line, which would spoil the next one too. */
+static bool write_whole(int file, const char *line, size_t size)
+{
+    ssize_t written = write(file, line, size);
+    if (written < 0 || (size_t)written == size)
+        return written >= 0;
+    struct stat now;
+    off_t end = lseek(file, 0, SEEK_CUR);
+    if (fstat(file, &now) != 0 || now.st_size != end || ftruncate(file, end - written) == 0)
+        errno = ENOSPC;
+    return false;
+}
+
 /* Takes the record. The file is opened for each, so that it may be moved away at any time. */
 static void append(const char *file_name, json_t *record)
 {
@@ -47,7 +60,7 @@ static void append(const char *file_name, json_t *record)
     size_t size = strlen(line);
     line[size] = '\n';
     int file = open(path, O_WRONLY | O_APPEND | O_CREAT | O_CLOEXEC | O_NONBLOCK, S_IRUSR | S_IWUSR);
-    if (file >= 0 && write(file, line, size + 1) == (ssize_t)size + 1)
+    if (file >= 0 && write_whole(file, line, size + 1))
         rotate_if_full(file, path);
     else
         log_error(NULL, "cannot write %s (%s), which lacks: %.*s", path, strerror(errno), (int)size, line);

@@ -3,6 +3,7 @@
 import contextlib
 import functools
 import itertools
+import json
 import os
 import re
 import shutil
@@ -383,6 +384,18 @@ def test_a_first_start_that_runs_out_of_room_anywhere_leaves_files_that_the_next
         disk.make_room()
         ric.start(daemon)
         ric.stop()
+
+
+def test_a_full_disk_leaves_no_half_line_in_the_audit_log(idle_ric, disk):
+    ric, log = idle_ric, disk.dir / "audit.log"
+    ric.start("api")
+    log.write_text(json.dumps("x" * (PAGE - 20)) + "\n")
+    disk.fill()
+    ric.http("DELETE", "/v1/xapps/lost")
+    disk.make_room()
+    ric.http("DELETE", "/v1/xapps/kept")
+    assert [json.loads(line)["target"] for line in log.read_text().splitlines()[1:]] == ["/v1/xapps/kept"] * 2
+    assert len(re.findall(r"No space left.*/v1/xapps/lost", ric.daemons["api"].log)) == 2
 
 
 def test_a_read_only_mount_is_named(idle_ric, disk):
