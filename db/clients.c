@@ -83,5 +83,8 @@ static void on_down(bus_link *link, const char *reason, void *user)
     }
 }
 
-const link_events client_events = {
-    .on_message = on_message, .on_room = on_room, .on_down = on_down, .distrusts_strangers = true};
+const link_events client_events = {.on_message = on_message,
+                                   .on_room = on_room,
+                                   .on_down = on_down,
+                                   .distrusts_strangers = true,
+                                   .paces_requests = true};

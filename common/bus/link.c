@@ -17,6 +17,7 @@ static const uint8_t greeting[8] = {'L', 'Y', 'R', 'I', 'C', 0, 0, 1};
 enum { LENGTH_SIZE = 4, READ_SIZE = 64 * KIB, LARGEST_KEPT_BUFFER = 256 * KIB };
 enum { STRANGER_MAX_MESSAGE = 4 * KIB, STRANGER_PATIENCE_MS = 10000 };
 enum { BEAT_MS = 1000, CHECK_MS = 500, SILENCE_MS = 5000 };
+enum { PACED_TURN_MS = 5, PACED_QUEUE = 16 * MIB, LONGEST_STALL_MS = 30000 };
 
 struct bus_link {
     bus *hub;
@@ -26,13 +27,14 @@ struct bus_link {
     nng_stream *stream;
     nng_aio *reading, *writing;
     nng_aio *beating; /* only over a network */
-    completion read, room, write_failed, closed;
+    completion read, next_turn, room, write_failed, closed;
     const char *closing; /* the reason, once there is one */
     unsigned redial_delay_ms;
 
     asn_buffer input;
     bool greeted;
     timer stranger_deadline; /* runs while the link is distrusted */
+    timer stall_deadline;    /* runs while its requests wait for room */
     timer next_check;        /* of the read, and only over a network */
     uint64_t read_since_ms;
 
@@ -213,7 +215,7 @@ static void on_write_done(void *argument)
         pthread_mutex_unlock(&link->lock);
         if (!has_more)
             return;
-        if (link->events->on_room)
+        if (link->events->on_room || link->events->paces_requests)
             completion_post(&link->room);
     }
     write_flight(link);
@@ -251,6 +253,10 @@ static void after_write_failure(completion *work)
 static void after_room(completion *work)
 {
     bus_link *link = CONTAINER_OF(work, bus_link, room);
+    if (timer_running(&link->stall_deadline)) {
+        timer_stop(link->hub->clock, &link->stall_deadline);
+        completion_post(&link->next_turn);
+    }
     if (link->events->on_room && !link->closing)
         link->events->on_room(link, link->user);
 }
@@ -341,6 +347,41 @@ static size_t consume(bus_link *link, const uint8_t *data, size_t size)
     return LENGTH_SIZE + length;
 }
 
+static void on_stall_overdue(timer *deadline)
+{
+    link_close(CONTAINER_OF(deadline, bus_link, stall_deadline), "the peer does not read");
+}
+
+/* If so, it sees to the link's next turn. Nothing is read until then. */
+static bool ends_turn(bus_link *link, uint64_t began_ms)
+{
+    if (link_queued(link) >= PACED_QUEUE)
+        timer_start(link->hub->clock, &link->stall_deadline, LONGEST_STALL_MS, on_stall_overdue);
+    else if (link->hub->clock->now_ms() - began_ms >= PACED_TURN_MS)
+        completion_post(&link->next_turn);
+    else
+        return false;
+    timer_stop(link->hub->clock, &link->next_check);
+    return true;
+}
+
+static void take_turn(completion *work)
+{
+    bus_link *link = CONTAINER_OF(work, bus_link, next_turn);
+    asn_buffer *input = &link->input;
+    bool is_paced = link->events->paces_requests;
+    uint64_t began_ms = is_paced ? link->hub->clock->now_ms() : 0;
+    bool waits = false;
+    size_t used = 0;
+    for (size_t step = 1; step && !link->closing && !(waits = is_paced && ends_turn(link, began_ms)); used += step)
+        step = consume(link, input->data + used, input->size - used);
+    input->size -= used;
+    if (used)
+        memmove(input->data, input->data + used, input->size);
+    if (!link->closing && !waits)
+        read_more(link);
+}
+
 static void after_read(completion *work)
 {
     bus_link *link = CONTAINER_OF(work, bus_link, read);
@@ -348,16 +389,8 @@ static void after_read(completion *work)
         link_close(link, reason_for(nng_aio_result(link->reading)));
         return;
     }
-    asn_buffer *input = &link->input;
-    input->size += nng_aio_count(link->reading);
-    size_t used = 0;
-    for (size_t step = 1; step && !link->closing; used += step)
-        step = consume(link, input->data + used, input->size - used);
-    input->size -= used;
-    if (used)
-        memmove(input->data, input->data + used, input->size);
-    if (!link->closing)
-        read_more(link);
+    link->input.size += nng_aio_count(link->reading);
+    take_turn(&link->next_turn);
 }
 
 void link_free(bus_link *link)
@@ -374,11 +407,13 @@ void link_free(bus_link *link)
     }
     nng_stream_free(link->stream);
     completion_cancel(&link->read);
+    completion_cancel(&link->next_turn);
     completion_cancel(&link->room);
     completion_cancel(&link->write_failed);
     completion_cancel(&link->closed);
     forget_flush(link);
     timer_stop(link->hub->clock, &link->stranger_deadline);
+    timer_stop(link->hub->clock, &link->stall_deadline);
     timer_stop(link->hub->clock, &link->next_check);
     DL_DELETE(link->hub->links, link);
     asn_buffer_free(&link->input);
@@ -416,6 +451,7 @@ bool link_start(bus *hub, nng_stream *stream, endpoint *origin, bool is_remote, 
         .user = user,
         .stream = stream,
         .read = {.hub = hub, .run = after_read},
+        .next_turn = {.hub = hub, .run = take_turn},
         .room = {.hub = hub, .run = after_room},
         .write_failed = {.hub = hub, .run = after_write_failure},
         .lock = PTHREAD_MUTEX_INITIALIZER,

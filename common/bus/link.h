@@ -26,6 +26,11 @@ typedef struct {
     void (*on_down)(bus_link *link, const char *reason, void *user);
     /* Until it has an owner, a link may last 10 s and bring messages of 4 KiB. */
     bool distrusts_strangers;
+    /*
+     * For a server whose answers are large or slow. Requests are taken for 5 ms a turn, and not while 16 MiB of answers
+     * wait. The link ends if they wait for 30 s.
+     */
+    bool paces_requests;
 } link_events;
 
 #define LINK_NOT_AUTHENTIC "TLS has failed: one end does not accept the other's certificate"

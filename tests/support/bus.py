@@ -46,15 +46,18 @@ class Link:
     def send(self, kind, value):
         self.socket.sendall(frame(kind, value))
 
+    def receive_frame(self):
+        """Empty once the daemon has closed the link."""
+        try:
+            return self._input.read(int.from_bytes(self._input.read(4), "big"))
+        except ConnectionResetError:
+            return b""
+
     def receive(self):
         """The next message as (kind, value), or None once the daemon has closed the link."""
-        try:
-            length = self._input.read(4)
-        except ConnectionResetError:
+        if not (encoded := self.receive_frame()):
             return None
-        if not length:
-            return None
-        (kind, value), = codec().decode("Message", self._input.read(int.from_bytes(length, "big"))).items()
+        (kind, value), = codec().decode("Message", encoded).items()
         return kind, value
 
     def hello(self, name="raw", token=b""):

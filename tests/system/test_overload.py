@@ -16,6 +16,7 @@ from support.waiting import PATIENCE, wait_for
 
 ECHO = 200
 XAPP_QUEUE, ROOM_FOR_RESULTS, LINK_QUEUE, SEND_QUEUE = 8 * MIB, 32 * MIB, 64 * MIB, 2 * MIB
+PACED_QUEUE = 16 * MIB
 MAX_PENDING, MAX_CONNECTIONS, MAX_STREAMS = 4096, 256, 64
 # Read buffers, the allocator's own needs, and code that runs for the first time.
 SLACK = 6 * MIB
@@ -94,16 +95,12 @@ FLOODS = {
     "e2term": (XAPP_QUEUE + ROOM_FOR_RESULTS, "query", {
         "target": {"request": 1, "node": "n" * 64, "function": RC, "timeoutMs": 0}, "header": b"", "definition": b""}),
     "submgr": (LINK_QUEUE, "suspend", {"request": 1, "handle": 1, "suspended": b""}),
-    "db": (LINK_QUEUE, "dataRequest", {"request": 1, "operation": "get", "space": "tests", "key": b"large",
-                                       "value": b"", "after": b"", "limit": 0}),
 }
 
 
 @pytest.mark.parametrize("daemon", FLOODS)
-def test_an_xapp_that_floods_requests_and_never_reads_loses_its_link(ric, bystander, xapp, daemon):
+def test_an_xapp_that_floods_requests_and_never_reads_loses_its_link(ric, bystander, daemon):
     bound, kind, request = FLOODS[daemon]
-    xapp.wait_data()
-    xapp.put("large", "00" * 100000).succeeds()
     burst = bus.frame(kind, request) * 10000
     with growth_within(ric, **{daemon: bound}), bus.Link(ric, daemon) as link:
         link.hello()
@@ -112,6 +109,18 @@ def test_an_xapp_that_floods_requests_and_never_reads_loses_its_link(ric, bystan
                 link.socket.sendall(burst)
                 if count % 32 == 0:
                     bystander.wait_progress("indications", "writes")
+
+
+def test_an_xapp_that_asks_db_for_much_gets_all_as_it_reads(ric, bystander, xapp):
+    count, size = 150, 1000000
+    xapp.wait_data()
+    xapp.put("large", "00" * size).succeeds()
+    get = {"request": 1, "operation": "get", "space": "tests", "key": b"large", "value": b"", "after": b"", "limit": 0}
+    with growth_within(ric, db=3 * PACED_QUEUE), bus.Link(ric, "db") as link:
+        link.hello()
+        link.socket.sendall(bus.frame("dataRequest", get) * count)
+        bystander.wait_progress("indications", "writes")
+        assert all(len(link.receive_frame()) > size for _ in range(count))
 
 
 def test_an_xapp_that_floods_a_node_with_requests_leaves_room_for_the_controls_of_another(ric, bystander):
