@@ -44,6 +44,7 @@ struct node {
     bool is_v01;
     bus_functions functions;
     bus_components components;
+    size_t stored_functions, stored_components; /* as counted at our start; a damaged file may then give more */
 
     term_link *term; /* NULL unless connected */
     int64_t epoch;   /* in which e2term has it */

@@ -68,10 +68,12 @@ static bool load_node(sqlite3_stmt *row, void *user)
         known->ppid = sqlite3_column_int64(row, 6);
         known->is_v01 = sqlite3_column_int(row, 7);
         known->since_us = unix_microseconds();
+        known->stored_functions = (size_t)functions;
+        known->stored_components = (size_t)components;
         asn_arena_init(&known->functions_memory, SIZE_MAX);
         asn_arena_init(&known->components_memory, SIZE_MAX);
-        ARENA_LIST(&known->functions_memory, known->functions, (size_t)functions);
-        ARENA_LIST(&known->components_memory, known->components, (size_t)components);
+        ARENA_LIST(&known->functions_memory, known->functions, known->stored_functions);
+        ARENA_LIST(&known->components_memory, known->components, known->stored_components);
         watchers_tell(known);
     }
     asn_arena_reset(&manager->terms.arena);
@@ -88,7 +90,7 @@ static const void *copy_column(sqlite3_stmt *row, int column, asn_arena *arena, 
 static bool load_function(sqlite3_stmt *row, void *user)
 {
     node *known = node_find(user, db_text(row, 0));
-    if (!known)
+    if (!known || known->functions.count == known->stored_functions)
         return false;
     e2ap_ran_function_item *function = &known->functions.items[known->functions.count++];
     function->ran_function_id = sqlite3_column_int64(row, 1);
@@ -103,8 +105,9 @@ static bool load_function(sqlite3_stmt *row, void *user)
 static bool load_component(sqlite3_stmt *row, void *user)
 {
     node *known = node_find(user, db_text(row, 0));
-    return known && db_decode(row, 1, &e2ap_e2_node_component_config_addition_item_type, &known->components_memory,
-                              &known->components.items[known->components.count++]);
+    return known && known->components.count < known->stored_components &&
+           db_decode(row, 1, &e2ap_e2_node_component_config_addition_item_type, &known->components_memory,
+                     &known->components.items[known->components.count++]);
 }
 
 bool store_open(e2mgr *manager, problem *why)

@@ -255,6 +255,16 @@ def test_an_unsound_database_is_refused_and_every_byte_stays(idle_ric):
         assert contents(ric.dir) == before, (daemon, number)
 
 
+def test_more_functions_than_were_counted_are_damage(idle_ric):
+    ric, path = idle_ric, idle_ric.dir / "e2mgr.db"
+    fill(ric)
+    ric.stop()
+    # A name that is stored as bytes is no match to SQLite, and reads as the same text.
+    execute(path, "ALTER TABLE functions RENAME TO old; CREATE TABLE functions AS"
+                  " SELECT CAST(node AS BLOB) AS node, position, id, revision, oid, definition FROM old")
+    assert f"{path} is damaged" in refusal(ric, "e2mgr")
+
+
 def test_an_index_that_has_lost_a_key_is_damage(idle_ric):
     ric, path = idle_ric, idle_ric.dir / "data.db"
     fill(ric)
