@@ -11,7 +11,7 @@
 #include "common/log.h"
 
 enum {
-    START_LIMIT_S = 60,
+    START_LIMIT_S = 600, /* a daemon reads its whole database first */
     STOP_LIMIT_S = 4,
     FIRST_BACKOFF_MS = 100,
     LONGEST_BACKOFF_MS = 5000,

@@ -41,7 +41,7 @@ spec:
             exec: &e2mgr {command: [sh, -c, "lyric status | grep -q '^e2mgr  *up '"]}
             periodSeconds: 2
             timeoutSeconds: 30
-            failureThreshold: 150
+            failureThreshold: 300
           livenessProbe: {exec: *e2mgr, timeoutSeconds: 30}
         - <<: *daemon
           name: submgr
