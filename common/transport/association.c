@@ -1,5 +1,6 @@
 /* One association, on any back end: its states, its send queue, and the reassembly of what it receives. */
 #include "common/transport/backend.h"
+#include "common/transport/error.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -201,7 +202,7 @@ static void restart(association *assoc, uint16_t streams)
 {
     transport *stack = assoc->stack;
     channel *link = assoc->link;
-    mark_ended(assoc, "the peer restarted");
+    mark_ended(assoc, REASON_RESTARTED);
     association *successor = association_new(stack, link);
     if (successor)
         successor->streams = streams ?: 1;

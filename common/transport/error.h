@@ -11,6 +11,7 @@ const char *explain_errno(int code);
 
 #define REASON_SHUTDOWN "the peer shut down"
 #define REASON_ABORTED "the peer aborted"
+#define REASON_RESTARTED "the peer restarted"
 #define REASON_SILENT "the peer stopped answering"
 #define REASON_REFUSED "connection refused: nothing listens there"
 #define REASON_UNANSWERED "no answer: check the address, the port, and that both ends use the same transport"

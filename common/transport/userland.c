@@ -5,7 +5,9 @@
 #include "common/transport/userland_socket.h"
 
 #include <errno.h>
+#include <string.h>
 #include <unistd.h>
+#include <usrsctp.h>
 
 #define HASH_NONFATAL_OOM 1
 #include <uthash.h>
@@ -28,6 +30,9 @@ typedef struct flow {
     int port_claim;        /* of a dialled raw flow, else -1 */
     struct socket *socket; /* NULL for a stranger, and until dialling starts */
     const char *failure;
+    uint32_t tag;                     /* the peer's, as of its latest handshake */
+    bool has_shaken_hands;            /* again, during the packet being taken */
+    unsigned unread_restarts;         /* handshakes under a new tag, whose notifications have yet to be read */
     struct flow **list, *prev, *next; /* list is one of the host's three, or NULL once up */
     UT_hash_handle hh;
 } flow;
@@ -140,10 +145,23 @@ static void keep_ticking(userland *host)
         uv_timer_start(&host->tick, on_tick, userland_run_timers(), 0);
 }
 
+/* The stack's COOKIE ACK shows that it has believed the peer's cookie. */
+static void note_handshake(flow *peer, const uint8_t *packet, size_t size)
+{
+    struct sctp_common_header header;
+    if (size <= sizeof header || packet[sizeof header] != SCTP_COOKIE_ACK || peer->dialled)
+        return;
+    memcpy(&header, packet, sizeof header);
+    peer->has_shaken_hands = peer->link.assoc != NULL;
+    peer->unread_restarts += peer->has_shaken_hands && header.verification_tag != peer->tag;
+    peer->tag = header.verification_tag;
+}
+
 static void on_output(uint16_t peer_alias, const uint8_t *packet, size_t size)
 {
     flow *peer = aliases[peer_alias];
     if (peer && peer != &listener_mark) {
+        note_handshake(peer, packet, size);
         carrier_send(&peer->path, packet, size);
         transport_wake(peer->host->stack);
     }
@@ -191,6 +209,15 @@ static void admit(flow *peer)
     keep_ticking(host);
 }
 
+/* A peer may be back before the end of its last association has been read. The next stranger must not get that. */
+static void refuse_early_return(flow *peer)
+{
+    peer->has_shaken_hands = false;
+    struct socket *early = userland_accept(peer->host->listener);
+    if (early)
+        userland_close(early);
+}
+
 static void on_packet(const packet_path *path, uint8_t *packet, size_t size, void *user)
 {
     userland *host = user;
@@ -199,6 +226,8 @@ static void on_packet(const packet_path *path, uint8_t *packet, size_t size, voi
     if (!peer && !(peer = meet_stranger(host, path)))
         return;
     userland_input(peer->dialled ? peer->alias : host->listener_alias, peer->alias, packet, size);
+    if (peer->has_shaken_hands)
+        refuse_early_return(peer);
     if (peer->link.assoc)
         association_wake(peer->link.assoc);
     else
@@ -342,6 +371,12 @@ static read_kind read_flow(channel *link, uint8_t *buffer, size_t capacity, read
     if ((result->reason = peer->failure))
         return READ_END;
     read_kind kind = peer->socket ? userland_read(peer->socket, buffer, capacity, result) : READ_NOTHING;
+    peer->unread_restarts -= kind == READ_RESTART && peer->unread_restarts;
+    /* usrsctp waits for ever for the rest of a message that it began to deliver, and shows nothing behind it. */
+    if (kind == READ_NOTHING && peer->unread_restarts) {
+        result->reason = REASON_RESTARTED;
+        return READ_END;
+    }
     if (kind == READ_UP && peer->list == &peer->host->dialling) {
         move_to(peer, NULL);
         peer->host->dial_credit += peer->host->dial_credit < DIALS_PER_TICK;

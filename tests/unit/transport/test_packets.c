@@ -3,6 +3,7 @@
 
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 #include <usrsctp.h>
 
@@ -13,6 +14,8 @@ static struct {
     struct sockaddr_in server, client;
     uint16_t client_port;
     unsigned packets, damage_every, damaged;
+    size_t carried, cut_after; /* bytes from clients; beyond that, a client has crashed */
+    uint16_t crashed_port;
 } relay;
 
 static struct sockaddr_in loopback(uint16_t port)
@@ -38,6 +41,10 @@ static void on_relay_packet(uv_poll_t *poll, int status, int events)
     if (answer) {
         header->destination_port = relay.client_port;
     } else {
+        if (relay.cut_after && !relay.crashed_port && (relay.carried += size) > relay.cut_after)
+            relay.crashed_port = header->source_port;
+        if (header->source_port == relay.crashed_port)
+            return;
         relay.client = from;
         relay.client_port = header->source_port;
         header->source_port = htons(7);
@@ -54,6 +61,7 @@ static void start_relay(rig *r, unsigned damage_every)
 {
     rig_listen(r, "127.0.0.1");
     struct sockaddr_in address = loopback(0);
+    memset(&relay, 0, sizeof relay);
     relay.server = loopback(r->endpoint.port);
     relay.damage_every = damage_every;
     relay.fd = socket(AF_INET, SOCK_DGRAM, 0);
@@ -96,6 +104,42 @@ static void a_peer_that_restarts_on_its_ports_is_a_new_association(void **state)
     send_numbered(reborn, 0, 10);
     RUN_UNTIL(r, r->client.messages == 1);
     stop_relay();
+}
+
+static void a_restart_in_the_middle_of_a_long_message_ends_the_association(void **state)
+{
+    rig *r = rig_begin(state);
+    start_relay(r, 0);
+    relay.cut_after = 500000;
+    send_numbered(rig_join(r), 0, 900000);
+    RUN_UNTIL(r, relay.crashed_port);
+    rig_dial(r, "127.0.0.1");
+    RUN_UNTIL(r, r->server.downs == 1);
+    assert_string_equal(r->server.reason, "the peer restarted");
+    assert_int_equal(r->server.messages, 0);
+    /* The new one cannot be read either, so the peer is told to connect again. */
+    RUN_UNTIL(r, r->client.downs > 0);
+    send_numbered(rig_join(r), 0, 10);
+    RUN_UNTIL(r, r->server.messages == 1);
+    stop_relay();
+}
+
+static void a_peer_that_is_back_before_its_end_was_read_is_taken_for_no_other(void **state)
+{
+    rig *r = rig_begin(state);
+    start_relay(r, 0);
+    association *first = rig_join(r);
+    association_pause(r->server.first, true);
+    association_abort(first);
+    rig_dial(r, "127.0.0.1");
+    RUN_UNTIL(r, r->client.ups == 2);
+    association_pause(r->server.first, false);
+    RUN_UNTIL(r, r->server.downs == 1);
+    stop_relay();
+
+    r->endpoint.udp_port = 0;
+    send_numbered(rig_join(r), 0, 10);
+    RUN_UNTIL(r, r->server.messages == 1);
 }
 
 static void a_restarted_server_aborts_its_old_peers(void **state)
@@ -185,6 +229,8 @@ int main(void)
     const struct CMUnitTest tests[] = {
         ON(UDP, damaged_packets_are_sent_again),
         ON(UDP, a_peer_that_restarts_on_its_ports_is_a_new_association),
+        ON(UDP, a_restart_in_the_middle_of_a_long_message_ends_the_association),
+        ON(UDP, a_peer_that_is_back_before_its_end_was_read_is_taken_for_no_other),
         ON(UDP, a_restarted_server_aborts_its_old_peers),
         ON(UDP, unfinished_handshakes_and_noise_are_forgotten),
         ON(KERNEL, the_kernel_understands_our_packets),
