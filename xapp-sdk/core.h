@@ -5,7 +5,6 @@
 #pragma once
 
 #include <limits.h>
-#include <stdatomic.h>
 
 #define HASH_NONFATAL_OOM 1
 #include <uthash.h>
@@ -80,8 +79,7 @@ struct lyric_xapp {
     timers clock;
     int poll_fd, timer_fd, stop_fd;
     uint64_t armed_ms; /* when timer_fd fires; 0 if it does not */
-    atomic_bool stopping;
-    bool dispatching, closing, evicted;
+    bool stopping, dispatching, closing, evicted;
 
     uint64_t last_number; /* of handles and requests alike */
     known_node *nodes;
@@ -99,6 +97,7 @@ struct lyric_xapp {
 
     lyric_result kept; /* of the last _wait call */
     asn_arena kept_memory;
+    lyric_result misplaced; /* of one that a callback made, while another may be under way */
 };
 
 /* ---- run.c ---- */

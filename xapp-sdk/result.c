@@ -101,9 +101,13 @@ lyric_status waiter_wait(waiter *wait, lyric_status started, const lyric_result 
         .status = LYRIC_INVALID, .message = "the xApp is NULL", .cause.name = "", .holder = ""};
     lyric_xapp *app = wait->app;
     if (result)
-        *result = app ? &app->kept : &no_xapp;
+        *result = !app ? &no_xapp : app->dispatching ? &app->misplaced : &app->kept;
     if (!app)
         return LYRIC_INVALID;
+    if (app->dispatching) {
+        app->misplaced = (lyric_result){.status = started, .message = lyric_error(), .cause.name = "", .holder = ""};
+        return started;
+    }
     lyric_status status = started ? started : run_until(app, is_done, wait, -1);
     if (status) {
         EACH_HASHED (open, app->requests)

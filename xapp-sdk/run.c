@@ -3,6 +3,7 @@
 #include <poll.h>
 #include <pthread.h>
 #include <signal.h>
+#include <stdatomic.h>
 #include <sys/epoll.h>
 #include <sys/eventfd.h>
 #include <sys/timerfd.h>
@@ -72,6 +73,12 @@ int lyric_fd(const lyric_xapp *app)
     return app ? app->poll_fd : -1;
 }
 
+static bool take_count(int fd)
+{
+    eventfd_t ignored;
+    return eventfd_read(fd, &ignored) == 0;
+}
+
 lyric_status lyric_dispatch(lyric_xapp *app, int timeout_ms)
 {
     if (check_may_wait(app))
@@ -84,10 +91,12 @@ lyric_status lyric_dispatch(lyric_xapp *app, int timeout_ms)
 
     app->dispatching = true;
     for (int i = 0; i < count; i++) {
-        eventfd_t ignored;
-        if (events[i].data.fd == bus_fd(app->hub))
+        int fd = events[i].data.fd;
+        if (fd == bus_fd(app->hub))
             bus_dispatch(app->hub);
-        else if (eventfd_read(events[i].data.fd, &ignored) == 0 && events[i].data.fd == app->timer_fd)
+        else if (fd == app->stop_fd)
+            app->stopping |= take_count(fd);
+        else if (take_count(fd))
             app->armed_ms = 0;
     }
     timers_run_due(&app->clock);
@@ -112,13 +121,12 @@ lyric_status run_until(lyric_xapp *app, bool (*done)(const lyric_xapp *app, cons
     return status;
 }
 
+/* One step, since the xApp's own thread may close it as soon as that has been seen. */
 void lyric_stop(lyric_xapp *app)
 {
     int saved = errno;
-    if (app) {
-        app->stopping = true;
+    if (app)
         eventfd_write(app->stop_fd, 1);
-    }
     errno = saved;
 }
 
@@ -158,8 +166,7 @@ static void catch_signals(bool wanted)
     if (interruption.fd < 0)
         interruption.fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
     if (wanted && interruption.runners++ == 0 && interruption.fd >= 0) {
-        eventfd_t stale;
-        eventfd_read(interruption.fd, &stale);
+        take_count(interruption.fd);
         set_handlers(true);
     }
     if (!wanted && --interruption.runners == 0)
@@ -174,12 +181,16 @@ lyric_status lyric_run(lyric_xapp *app)
     catch_signals(true);
     run_flush(app);
     lyric_status status = LYRIC_OK;
-    struct pollfd sources[] = {{.fd = app->poll_fd, .events = POLLIN}, {.fd = interruption.fd, .events = POLLIN}};
-    while (!status && !atomic_exchange(&app->stopping, false)) {
-        if (poll(sources, COUNT_OF(sources), -1) > 0 && sources[1].revents)
+    struct pollfd sources[] = {{.fd = app->poll_fd, .events = POLLIN},
+                               {.fd = interruption.fd, .events = POLLIN},
+                               {.fd = app->stop_fd, .events = POLLIN}};
+    while (!status && !app->stopping) {
+        if (poll(sources, COUNT_OF(sources), -1) > 0 && (sources[1].revents || sources[2].revents))
             break;
         status = lyric_dispatch(app, 0);
     }
+    take_count(app->stop_fd);
+    app->stopping = false;
     catch_signals(false);
     return status;
 }

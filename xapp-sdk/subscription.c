@@ -36,9 +36,16 @@ static void state(const subscription *sub)
 
 void subscriptions_restate(lyric_xapp *app)
 {
+    bus_link *link = app->daemons[SUBMGR].link;
+    /* Together they may be larger than a link's queue. Only a submgr that does not read is refused that room. */
+    bool gets_room = link && link_queued(link) < LINK_DEFAULT_LIMIT;
+    if (gets_room)
+        link_set_limit(link, SIZE_MAX);
     EACH_HASHED (sub, app->subscriptions)
         state(sub);
-    link_send(app->daemons[SUBMGR].link, &(bus_message){.choice = BUS_MESSAGE_SYNCED});
+    link_send(link, &(bus_message){.choice = BUS_MESSAGE_SYNCED});
+    if (gets_room)
+        link_set_limit(link, link_queued(link) + LINK_DEFAULT_LIMIT);
 }
 
 /* False if submgr is away. It then learns of this by what is not stated again. */
