@@ -1,4 +1,4 @@
-/* A node's RIC Request IDs, their routes, and their requests. */
+/* A node's RIC Request IDs, and their requests. */
 #include "submgr/submgr.h"
 
 enum { MAX_RETIRED = 4096 };
@@ -84,6 +84,7 @@ void instance_free(instance *entry)
     asker_answer(host->manager, &entry->leaver, OUTCOME(BUS_STATUS_UNREACHABLE, NULL, "submgr is stopping"));
     if (entry->subscription)
         entry->subscription->instance = NULL;
+    timer_stop(host->manager->clock, &entry->gathering);
     HASH_DEL(host->instances, entry);
     asn_arena_free(&entry->admissions_memory);
     free(entry);
@@ -114,26 +115,6 @@ void instance_detach(instance *entry)
     entry->subscription = NULL;
     instance_send_route(entry);
     store_instance(entry);
-}
-
-void instance_send_route(const instance *entry)
-{
-    const node *host = entry->node;
-    if (!host->term || entry->transient)
-        return;
-    want *wants = entry->subscription ? entry->subscription->wants : NULL;
-    bus_route route = {text_of(host->name), host->epoch, entry->id.ric_instance_id,
-                       entry->function,     {0},         entry->subscription ? entry->subscription->id : 0};
-    size_t count = 0;
-    EACH_LISTED (wish, wants)
-        count++;
-    route.members.items = allocate(count, sizeof *route.members.items);
-    EACH_LISTED (wish, wants)
-        if (!wish->owner->is_operator)
-            route.members.items[route.members.count++] =
-                (bus_member){{wish->owner->session, SESSION_SIZE}, wish->handle, action_set_octets(&wish->suspended)};
-    link_send(host->term->link, &(bus_message){.choice = BUS_MESSAGE_ROUTE, .route = route});
-    free(route.members.items);
 }
 
 static void on_deadline(timer *deadline)

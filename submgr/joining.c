@@ -6,12 +6,16 @@ void joining_begin(want *wish)
     node *host = wish->subscription->node;
     if (wish->prev_joining)
         return;
+    wish->awaits_route = wish->subscription->instance->is_route_stale;
+    if (wish->awaits_route)
+        return;
     wish->awaited_sync = term_sync(host->term);
     DL_APPEND2(host->manager->joining, wish, prev_joining, next_joining);
 }
 
 void joining_end(want *wish)
 {
+    wish->awaits_route = false;
     LIST_LEAVE(wish->owner->manager->joining, wish, prev_joining, next_joining);
 }
 

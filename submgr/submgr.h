@@ -70,6 +70,7 @@ struct want {
     want *stand_in, *stands_for;
     UT_hash_handle hh;
     want *prev, *next; /* of the subscription */
+    bool awaits_route; /* it joins, and the route that names it has yet to leave */
     int64_t awaited_sync;
     want *prev_joining, *next_joining;
 };
@@ -136,6 +137,8 @@ struct instance {
     bool has_open_state;  /* a State Control's answer may still come */
     int64_t awaited_sync; /* if not 0, it is unknown whether our Modification Confirm has reached e2term */
     bool is_audited;
+    timer gathering; /* see instance_update_route */
+    bool is_route_stale;
 
     timer deadline;      /* runs while its request is in flight */
     uint64_t started_us; /* of the request in flight */
@@ -283,7 +286,6 @@ void instance_free(instance *entry);
 void instance_remove(instance *entry);
 void instance_retire(instance *entry);
 void instance_detach(instance *entry);
-void instance_send_route(const instance *entry);
 
 /* Starts the procedure, in place of any other, once the node has room for another request. */
 void instance_enqueue(instance *entry, const procedure *next);
@@ -293,6 +295,12 @@ void instance_send_next(node *host);
 void instances_take_answer(node *host, const arrival *in);
 /* After a gap in which requests and routes may have been lost. */
 void instance_resume(instance *entry);
+
+/* ---- route.c ---- */
+
+void instance_send_route(instance *entry);
+/* For a change of its wants. If they are many, a turn's further changes go as one, which spares the link to e2term. */
+void instance_update_route(instance *entry);
 
 /* ---- joining.c ---- */
 

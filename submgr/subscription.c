@@ -128,7 +128,7 @@ void subscription_wants_changed(subscription *sub, const asker *leaver)
     asker waiting = leaver ? *leaver : (asker){0};
     if (sub->wants) {
         if (entry) {
-            instance_send_route(entry);
+            instance_update_route(entry);
             suspension_drive(sub);
         }
     } else {

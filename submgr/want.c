@@ -4,6 +4,8 @@
 
 /* What a Subscription Request takes beyond its spec's encoding, at most. */
 enum { ENVELOPE_SIZE = 64 };
+/* Each costs e2term work for every indication, and lengthens the route. */
+enum { MAX_EQUAL_WANTS = 1024 };
 
 struct obituary {
     bus_want_state state;
@@ -121,7 +123,7 @@ void want_restate(want *wish)
     if (!wish->stands_for && !action_set_equal(&before, &wish->suspended)) {
         store_want(wish);
         if (wish->subscription->instance)
-            instance_send_route(wish->subscription->instance);
+            instance_update_route(wish->subscription->instance);
     }
     bus_want now = {wish->handle, wish->subscription->spec, wish->established, action_set_octets(&wish->suspended)};
     /* Before the xApp has stated it on this link, the two words would cross, and each side would take the other's. */
@@ -168,6 +170,15 @@ void wants_confine(xapp *app)
             want_remove(wish, NULL);
 }
 
+static size_t count_equal_wants(const xapp *app, const bus_spec *spec)
+{
+    const subscription *sub = subscription_find_shared(app->manager, spec);
+    size_t count = 0;
+    EACH_LISTED (wish, sub ? sub->wants : NULL)
+        count += wish->owner == app;
+    return count;
+}
+
 bus_outcome want_check_spec(problem *wording, xapp *app, const bus_spec *spec)
 {
     submgr *manager = app->manager;
@@ -182,6 +193,9 @@ bus_outcome want_check_spec(problem *wording, xapp *app, const bus_spec *spec)
     if (app->charged + size > (size_t)manager->config->xapp.subscription_bytes)
         return outcome_of(wording, BUS_STATUS_BUSY, NULL,
                           "the subscriptions of %s would be larger than xapp.subscription_bytes allows", app->name);
+    if (HASH_COUNT(app->wants) >= MAX_EQUAL_WANTS && count_equal_wants(app, spec) >= MAX_EQUAL_WANTS)
+        return outcome_of(wording, BUS_STATUS_BUSY, NULL, "%s has this same subscription %d times already", app->name,
+                          MAX_EQUAL_WANTS);
     bool seen[ACTION_IDS] = {false};
     ASN_EACH (action, spec->details.ric_action_to_be_setup_list) {
         if (seen[action->ric_action_id])

@@ -187,6 +187,51 @@ def test_the_size_of_an_xapps_subscriptions_is_bounded_even_when_they_grow(ric, 
     xapp.subscribed(node, trigger="04" * 4000)
 
 
+def wants(node, triggers, size=4, established=False):
+    """Frames for handles from 1000 on. One is encoded and then patched, which is far quicker."""
+    actions = [{"id": 19, "criticality": "ignore", "value": {"ricActionID": 1, "ricActionType": "report"}}]
+    details = {"ricEventTriggerDefinition": b"mark".ljust(size, b".").hex(), "ricAction-ToBeSetup-List": actions}
+    frame = bus.frame("want", {"handle": 0x7777, "established": established, "suspended": "",
+                               "spec": {"node": node.name, "function": KPM, "details": details}})
+    return b"".join(frame.replace(b"\x77\x77", handle.to_bytes(2, "big"), 1).replace(b"mark", b"%04d" % trigger, 1)
+                    for handle, trigger in enumerate(triggers, 1000))
+
+
+def assert_uninterrupted(xapp, node, subscription):
+    xapp.subscribed(node, trigger="FEED")
+    assert subscription.unread() == []
+
+
+def test_thousands_of_equal_subscriptions_interrupt_no_other_xapp(ric, node, xapp):
+    subscription, _ = xapp.subscribed(node)
+    crowded = ric.node(gnb(2))
+    with bus.Link(ric, "submgr") as link:
+        link.hello()
+        link.socket.sendall(wants(crowded, range(8)))
+        for _ in range(8):
+            crowded.admit()
+        for _ in range(8):
+            assert link.receive()[1]["phase"] == "active"
+        link.socket.sendall(wants(crowded, [*range(8)] * 1024 + [0]))
+        states = [link.receive()[1] for _ in range(8 * 1024 + 1)]
+        link.send("goodbye", {"reason": "", "evicted": False})
+        link.kinds_until_closed()
+    assert_uninterrupted(xapp, node, subscription)
+    assert [state["outcome"]["status"] for state in states if state["phase"] != "active"] == ["busy"]
+
+
+@pytest.mark.settings({"e2.max_message": "8M"})
+def test_large_subscriptions_that_return_at_once_interrupt_no_other_xapp(ric, node, xapp):
+    subscription, _ = xapp.subscribed(node)
+    with bus.Link(ric, "submgr") as link:
+        link.hello()
+        link.socket.sendall(wants(gnb(2), range(11), size=7 * MIB, established=True))
+        for _ in range(11):
+            assert link.receive()[1]["phase"] == "interrupted"
+        ric.node(gnb(2))
+        assert_uninterrupted(xapp, node, subscription)
+
+
 def test_a_node_that_floods_indications_starves_no_other(ric, bystander):
     flooder = ric.simulator("--gnbs", 1)
     name = ric.wait_node(gnb(1).name).name
