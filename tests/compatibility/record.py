@@ -3,12 +3,13 @@
 import os
 from pathlib import Path
 
-from . import abi, dialogue, stored, surface
+from . import abi, dialogue, schema, stored, surface
 
 
 def test_record(make_ric):
     release = Path(os.environ["LYRIC_RECORD_INTO"])
     abi.record(release)
+    schema.record(release)
     surface.record(release, make_ric())
     stored.record(release, make_ric(), make_ric())
     dialogue.record(release, make_ric())

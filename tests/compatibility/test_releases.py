@@ -6,7 +6,7 @@ import pytest
 from support import bus
 from support.installation import SANITIZED, plain_round_only
 
-from . import abi, dialogue, stored, surface
+from . import abi, dialogue, schema, stored, surface
 from .releases import RELEASES, assert_none, losses, read
 
 
@@ -48,6 +48,10 @@ def test_its_frames_decode_to_the_same_values(release):
     assert bus.GREETING.hex() == recorded["greeting"]
     for each in recorded["samples"] + [step for step in recorded["steps"] if "frame" in step]:
         assert bus.codec().decode(each.get("type", "Message"), bytes.fromhex(each["frame"])) == each["value"]
+
+
+def test_its_types_have_grown_only_after_their_extension_markers(release):
+    assert_none(losses(read(release, "schema"), schema.present()))
 
 
 def test_its_sdk_gets_the_answers_that_it_needs(release, idle_ric):
