@@ -11,7 +11,7 @@
 #include <utlist.h>
 
 /* Linux aborts a peer that finds the backlog full, so connections are made no faster than they can be accepted. */
-enum { DIALS_PER_TURN = 32, ACCEPTS_PER_TURN = 64, ACCEPT_RETRY_MS = 100 };
+enum { DIALS_PER_TURN = 32, ACCEPTS_PER_TURN = 64, RETRY_MS = 100 };
 
 /* An association's socket, or a listening one. */
 typedef struct kernel_socket {
@@ -22,12 +22,13 @@ typedef struct kernel_socket {
     int watched;         /* the events that poll is started for */
     address_list remote; /* not empty while the socket waits to be connected */
     int dial_error;
-    struct kernel_socket *prev, *next; /* among the listeners, or the waiting */
+    uint64_t stalled_at_ms;            /* if not 0, the rest of a message is awaited since then */
+    struct kernel_socket *prev, *next; /* among the listeners, the waiting, or the stalled */
 } kernel_socket;
 
 typedef struct {
-    kernel_socket *listeners, *waiting;
-    uv_timer_t accept_retry;
+    kernel_socket *listeners, *waiting, *stalled;
+    uv_timer_t retry;
 } kernel_state;
 
 typedef union {
@@ -82,12 +83,21 @@ static void close_descriptor(int fd, bool abort)
     errno = code;
 }
 
+static void end_stall(kernel_socket *sock)
+{
+    kernel_state *state = sock->stack->state;
+    if (sock->stalled_at_ms)
+        DL_DELETE(state->stalled, sock);
+    sock->stalled_at_ms = 0;
+}
+
 static void release(channel *link, bool abort)
 {
     kernel_socket *sock = (kernel_socket *)link;
     kernel_state *state = sock->stack->state;
     if (sock->remote.count > 0)
         DL_DELETE(state->waiting, sock);
+    end_stall(sock);
     uv_close((uv_handle_t *)&sock->poll, on_closed);
     close_descriptor(sock->fd, abort);
 }
@@ -148,11 +158,19 @@ static void watch(channel *link, bool readable, bool writable)
 
 static void on_connection(uv_poll_t *poll, int status, int events);
 
-static void on_accept_retry(uv_timer_t *timer)
+static void on_retry(uv_timer_t *timer)
 {
     kernel_state *state = timer->data;
     for (kernel_socket *listener = state->listeners; listener; listener = listener->next)
         uv_poll_start(&listener->poll, UV_READABLE, on_connection);
+    for (kernel_socket *sock = state->stalled; sock; sock = sock->next)
+        association_wake(sock->link.assoc);
+}
+
+static void retry_soon(kernel_state *state)
+{
+    if (!uv_is_active((uv_handle_t *)&state->retry))
+        uv_timer_start(&state->retry, on_retry, RETRY_MS, 0);
 }
 
 static void on_connection(uv_poll_t *poll, int status, int events)
@@ -167,7 +185,7 @@ static void on_connection(uv_poll_t *poll, int status, int events)
             /* Out of descriptors, the listener stays readable and would spin the loop. */
             if (errno != EAGAIN || status < 0) {
                 uv_poll_stop(poll);
-                uv_timer_start(&state->accept_retry, on_accept_retry, ACCEPT_RETRY_MS, 0);
+                retry_soon(state);
             }
             return;
         }
@@ -305,6 +323,21 @@ static read_kind read_notification(kernel_socket *sock, const uint8_t *bytes, si
     return READ_END;
 }
 
+/* After a restart in the middle of a message, Linux waits for ever for its rest, and shows nothing that follows. */
+static read_kind await_rest(kernel_socket *sock, read_result *result)
+{
+    kernel_state *state = sock->stack->state;
+    uint64_t now = uv_now(sock->stack->loop);
+    if (!sock->stalled_at_ms) {
+        sock->stalled_at_ms = now;
+        DL_APPEND(state->stalled, sock);
+    }
+    retry_soon(state);
+    result->reason = "the peer left a message unfinished";
+    uint64_t patience_ms = (sock->stack->options.max_retransmits + UINT64_C(1)) * RTO_MAX_MS;
+    return now - sock->stalled_at_ms < patience_ms ? READ_NOTHING : READ_END;
+}
+
 static read_kind read_socket(channel *link, uint8_t *buffer, size_t capacity, read_result *result)
 {
     kernel_socket *sock = (kernel_socket *)link;
@@ -321,7 +354,8 @@ static read_kind read_socket(channel *link, uint8_t *buffer, size_t capacity, re
                             .msg_controllen = sizeof control};
     ssize_t size = recvmsg(sock->fd, &header, 0);
     if (size < 0 && errno == EAGAIN)
-        return READ_NOTHING;
+        return link->assoc->incoming ? await_rest(sock, result) : READ_NOTHING;
+    end_stall(sock);
     if (size <= 0) {
         result->reason = size == 0 ? REASON_SHUTDOWN : reason_for(errno);
         return READ_END;
@@ -381,8 +415,8 @@ static bool open_kernel(transport *stack, transport_error *error)
     kernel_state *state = calloc(1, sizeof *state);
     if (!state)
         return transport_fail(error, "cannot start SCTP: out of memory");
-    uv_timer_init(stack->loop, &state->accept_retry);
-    state->accept_retry.data = stack->state = state;
+    uv_timer_init(stack->loop, &state->retry);
+    state->retry.data = stack->state = state;
     return true;
 }
 
@@ -391,7 +425,7 @@ static void close_kernel(transport *stack)
     kernel_state *state = stack->state;
     for (kernel_socket *listener = state->listeners; listener; listener = listener->next)
         release(&listener->link, false);
-    uv_close((uv_handle_t *)&state->accept_retry, on_closed);
+    uv_close((uv_handle_t *)&state->retry, on_closed);
 }
 
 const backend kernel_backend = {

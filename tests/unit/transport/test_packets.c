@@ -224,6 +224,25 @@ static void the_kernel_understands_our_packets(void **state)
     assert_string_equal(r->server.reason, "the peer shut down");
 }
 
+static void the_kernel_is_not_left_waiting_for_the_rest_of_a_message(void **state)
+{
+    enum { TUNNEL_PORT = 9899 };
+    rig *r = rig_begin(state);
+    if (!set_loopback(true) || !set_kernel_port("/proc/sys/net/sctp/udp_port", TUNNEL_PORT))
+        skip();
+    r->server.options.max_retransmits = 2;
+    r->client.options.kind = TRANSPORT_UDP;
+    start_relay(r, 0);
+    relay.server = loopback(TUNNEL_PORT);
+    relay.cut_after = 500000;
+    send_numbered(rig_join(r), 0, 900000);
+    RUN_UNTIL(r, relay.crashed_port);
+    rig_dial(r, "127.0.0.1");
+    RUN_UNTIL(r, r->server.downs == 1);
+    assert_string_equal(r->server.reason, "the peer left a message unfinished");
+    stop_relay();
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -234,6 +253,7 @@ int main(void)
         ON(UDP, a_restarted_server_aborts_its_old_peers),
         ON(UDP, unfinished_handshakes_and_noise_are_forgotten),
         ON(KERNEL, the_kernel_understands_our_packets),
+        ON(KERNEL, the_kernel_is_not_left_waiting_for_the_rest_of_a_message),
     };
     return cmocka_run_group_tests(tests, rig_isolate, NULL);
 }
