@@ -1,8 +1,11 @@
 """Databases as a release wrote them, and what it answered once it had opened them again."""
 
+import contextlib
 import gzip
 import json
+import sqlite3
 
+from support import bus
 from support.a1 import ENFORCED, SCOPE, TYPES, PolicyType, Registration
 from support.node import COMPONENT, KPM, PLMN, RC, Identity, function, gnb
 from support.xapp import action
@@ -67,11 +70,41 @@ def fill_data(ric, app):
     return last
 
 
-def open_databases(release, ric):
+def unpack(release, ric):
     for packed in release.glob("*.db.gz"):
         (ric.dir / packed.stem).write_bytes(gzip.decompress(packed.read_bytes()))
+
+
+def open_databases(release, ric):
+    unpack(release, ric)
     ric.configure(SETTINGS)
     ric.start()
+
+
+def held_by_node(ric):
+    """Read before any daemon has opened it: the node, its epoch, and {RIC Request ID: subscription}."""
+    with contextlib.closing(sqlite3.connect(ric.dir / "submgr.db")) as database:
+        (name, epoch), = database.execute("SELECT name, epoch FROM nodes")
+        return name, epoch, dict(database.execute("SELECT request_id, subscription FROM instances"))
+
+
+def resumption(ric, name, epoch):
+    """What submgr sends an e2term that has kept the node meanwhile."""
+    ric.configure(SETTINGS)
+    ric.start("submgr")
+    functions = [{"ranFunctionID": number, "ranFunctionRevision": 1} for number in (KPM, RC)]
+    context = {"name": name, "epoch": epoch, "functions": functions, "overloaded": False,
+               "profile": {"version": 7, "cautious": False}}
+    with bus.Link(ric, "submgr", "term") as link:
+        link.send("termHello", {"name": "term", "isLocal": True, "place": "", "e2Address": "", "e2Port": 0,
+                                "isDraining": False})
+        link.send("nodeUp", {"context": context, "associations": [], "resetting": False})
+        # Its answer comes after all the rest.
+        link.send("received", {"sequence": 1, "epoch": 0, "peer": "", "ppid": 0, "isV01": False, "pdu": ""})
+        messages = []
+        while (message := link.receive())[0] != "taken":
+            messages.append(message)
+        return messages
 
 
 def paths_of(ric):

@@ -28,6 +28,15 @@ def test_its_databases_open_whole_and_their_subscriptions_reach_the_node(release
     assert_none(losses(recorded["requests"], stored.requests_to(idle_ric, recorded["node"], recorded["message_count"])))
 
 
+def test_its_subscriptions_go_on_at_a_node_that_has_stayed(release, idle_ric):
+    stored.unpack(release, idle_ric)
+    name, epoch, held = stored.held_by_node(idle_ric)
+    messages = stored.resumption(idle_ric, name, epoch)
+    assert {value["requestID"]: value["subscription"] for kind, value in messages if kind == "route"} == held
+    # An audit has an ID of its own.
+    assert not [value for kind, value in messages if kind == "order" and value["requestID"] in held]
+
+
 @plain_round_only
 def test_its_functions_types_and_constants_remain(release):
     assert_none(losses(read(release, "abi")["names"], abi.present()["names"]))
