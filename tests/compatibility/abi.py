@@ -92,6 +92,8 @@ def present():
         output_of("gcc", "-g", "-fno-eliminate-unused-debug-types", f"-I{INCLUDE}", "-xc", "-c", "-", "-o", built.name,
                   input=source)
         types = Types(built.name)
+    definitions = output_of("gcc", f"-I{INCLUDE}", "-xc", "-E", "-dM", "-", input=source)
+    macros = sorted(re.findall(r"^#define (LYRIC_\w+)", definitions, re.MULTILINE))
     pointers = types.public("variable")
     functions = {symbol: types.spelt(types.type_of(pointers[f"{symbol}_pointer"])) for symbol in symbols}
     typedefs = {name: types.spelt(entry) for name, entry in types.public("typedef").items()}
@@ -102,6 +104,7 @@ def present():
         "names": {
             "soname": re.search(r"soname: \[(.*)\]", output_of("readelf", "--dynamic", library))[1],
             "headers": dict.fromkeys(headers, True), "functions": functions, "typedefs": typedefs,
+            "macros": dict.fromkeys(macros, True),
             "constants": {name: int(entry["const_value"], 0) for name, entry in types.public("enumerator").items()},
         },
         "architecture": output_of("gcc", "-dumpmachine").split("-")[0],

@@ -8,9 +8,7 @@ WIDTH = 120
 
 
 def read(release, name):
-    """A kind of record that is newer than the release is in addenda/, since the release's folder never changes."""
-    path = release / f"{name}.json"
-    return json.loads((path if path.exists() else release.parent / "addenda" / release.name / path.name).read_text())
+    return json.loads((release / f"{name}.json").read_text())
 
 
 def write(release, name, value):
