@@ -50,8 +50,8 @@ struct bus_link {
     size_t flight_sent;
 
     /* A write that begins on a closed TLS stream may never end in nng 1.5, and cannot be cancelled. */
-    pthread_mutex_t write_lock;
-    bool may_write; /* guarded by write_lock */
+    pthread_mutex_t write_lock; /* recursive, in case a write ends within the call and begins the next */
+    bool may_write;             /* guarded by write_lock */
 
     bus_link *prev, *next;
     bus_link *prev_unflushed, *next_unflushed; /* prev_unflushed is set while it is listed */
@@ -455,7 +455,7 @@ bool link_start(bus *hub, nng_stream *stream, endpoint *origin, bool is_remote, 
         .room = {.hub = hub, .run = after_room},
         .write_failed = {.hub = hub, .run = after_write_failure},
         .lock = PTHREAD_MUTEX_INITIALIZER,
-        .write_lock = PTHREAD_MUTEX_INITIALIZER,
+        .write_lock = PTHREAD_RECURSIVE_MUTEX_INITIALIZER_NP,
         .may_write = true,
         .closed = {.hub = hub, .run = after_close},
         .limit = LINK_DEFAULT_LIMIT,
