@@ -26,6 +26,9 @@ void replacement_finish(want *stand_in)
     subscription *joined = stand_in->subscription;
     DL_DELETE(left->wants, wish);
     DL_REPLACE_ELEM(joined->wants, stand_in, wish);
+    /* The route has the stand-in's suspensions, and the node may since have removed such an action. */
+    if (!action_set_equal(&stand_in->suspended, &wish->suspended))
+        instance_update_route(joined->instance);
     free(stand_in);
     wish->stand_in = NULL;
     wish->subscription = joined;

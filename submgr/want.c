@@ -120,8 +120,9 @@ void want_restate(want *wish)
     for (int id = 0; id < ACTION_IDS; id++)
         if (action_set_has(&before, id) && !spec_action(&wish->subscription->spec, id))
             action_set_put(&wish->suspended, id, false);
-    if (!wish->stands_for && !action_set_equal(&before, &wish->suspended)) {
-        store_want(wish);
+    if (!action_set_equal(&before, &wish->suspended)) {
+        if (!wish->stands_for)
+            store_want(wish);
         if (wish->subscription->instance)
             instance_update_route(wish->subscription->instance);
     }

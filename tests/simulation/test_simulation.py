@@ -19,6 +19,7 @@ RARE_STORIES = {
     "e2mgr_dies_between_two_resets": (81036,),
     "a_node_is_reset_removed_and_back_in_one_instant": (44991,),
     "the_result_of_a_partial_modification_is_lost": (9146, 22051, 69924, 74009),
+    "a_suspended_action_is_removed_while_a_replacement_brings_it_back": (11172,),
 }
 
 
