@@ -86,6 +86,7 @@ class Process:
         faults = []
         try:
             if not self._accounted_for:
+                wait_for(self._is_prepared_to_stop, f"{self.name} to handle SIGTERM")
                 self.stop()
         except (AssertionError, subprocess.TimeoutExpired) as fault:
             faults.append(f"{self.name} did not end well on SIGTERM: {fault}")
@@ -94,6 +95,13 @@ class Process:
         if SANITIZER_REPORT.search(self.log):
             faults.append(f"{self.name} has a sanitizer's report")
         return faults
+
+    def _is_prepared_to_stop(self):
+        """An xApp may print what its test waits for before lyric_run has taken over the signals."""
+        if not self.running:
+            return True
+        masks = re.findall(r"^Sig(?:Cgt|Blk|Ign):\s(\w+)", Path(f"/proc/{self.pid}/status").read_text(), re.MULTILINE)
+        return any(int(mask, 16) >> signal.SIGTERM - 1 & 1 for mask in masks)
 
     def _has_notified(self):
         try:
