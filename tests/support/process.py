@@ -26,6 +26,8 @@ class Process:
         self.name = name
         self.log_path = log_path
         self._accounted_for = False
+        # A test sets this for a program that sits in sigwait, where /proc shows it as unprepared.
+        self.awaits_signals = False
         notify_name = f"lyric-test-{uuid.uuid4().hex}"
         self._notify = socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM | socket.SOCK_NONBLOCK)
         self._notify.bind("\0" + notify_name)
@@ -98,7 +100,7 @@ class Process:
 
     def _is_prepared_to_stop(self):
         """An xApp may print what its test waits for before lyric_run has taken over the signals."""
-        if not self.running:
+        if self.awaits_signals or not self.running:
             return True
         masks = re.findall(r"^Sig(?:Cgt|Blk|Ign):\s(\w+)", Path(f"/proc/{self.pid}/status").read_text(), re.MULTILINE)
         return any(int(mask, 16) >> signal.SIGTERM - 1 & 1 for mask in masks)

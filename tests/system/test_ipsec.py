@@ -76,6 +76,7 @@ class Host:
         self.daemon = self.space.spawn(self.ric, f"charon-{self.name}", tool("charon-systemd"),
                                        environment={"STRONGSWAN_CONF": "/etc/strongswan.d/test.conf"})
         self.daemon.wait_log("spawning .* worker threads")
+        self.daemon.awaits_signals = True
         self.run("swanctl", "--load-all")
 
     def tunnels(self):
