@@ -9,6 +9,7 @@
 #include "common/access.h"
 #include "common/audit_log.h"
 #include "common/credentials.h"
+#include "common/memory.h"
 #include "common/options.h"
 #include "common/paths.h"
 #include "common/pid_file.h"
@@ -45,6 +46,7 @@ void daemon_open(daemon_process *process, const char *name, const char *summary,
     shared_options options;
     process->name = name;
     process->started_ms = monotonic_ms();
+    return_large_blocks();
     log_open(name, LOG_INFO, false);
     if (!options_take_shared(&argc, argv, &options, &why) ||
         (argc > 1 && !take_own_option(process, summary, argv[1], &why)) ||

@@ -1,10 +1,20 @@
 #include "common/memory.h"
 
+#include <malloc.h>
 #include <stdlib.h>
 
 #include "asn1/per.h"
 #include "asn1/value.h"
 #include "common/log.h"
+
+enum { LARGE_BLOCK = 2 * MIB };
+
+/* Left alone, glibc raises both thresholds to suit the largest block freed, and keeps each copy of a growing queue. */
+void return_large_blocks(void)
+{
+    mallopt(M_MMAP_THRESHOLD, LARGE_BLOCK);
+    mallopt(M_TRIM_THRESHOLD, 2 * LARGE_BLOCK);
+}
 
 void out_of_memory(void)
 {

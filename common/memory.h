@@ -9,6 +9,9 @@
 #include "asn1/types.h"
 #include "common/base.h"
 
+/* From now on a large block goes back to the system once freed, so that a queue's bound is a bound on memory too. */
+void return_large_blocks(void);
+
 _Noreturn void out_of_memory(void);
 void *must(void *allocated);
 void *allocate(size_t count, size_t size);

@@ -118,9 +118,11 @@ def test_an_xapp_that_asks_db_for_much_gets_all_as_it_reads(ric, bystander, xapp
     get = {"request": 1, "operation": "get", "space": "tests", "key": b"large", "value": b"", "after": b"", "limit": 0}
     with growth_within(ric, db=3 * PACED_QUEUE), bus.Link(ric, "db") as link:
         link.hello()
-        link.socket.sendall(bus.frame("dataRequest", get) * count)
-        bystander.wait_progress("indications", "writes")
-        assert all(len(link.receive_frame()) > size for _ in range(count))
+        # Later bursts show whether what the earlier ones freed has stayed with the process.
+        for _ in range(5):
+            link.socket.sendall(bus.frame("dataRequest", get) * count)
+            bystander.wait_progress("indications", "writes")
+            assert all(len(link.receive_frame()) > size for _ in range(count))
 
 
 def test_an_xapp_that_floods_a_node_with_requests_leaves_room_for_the_controls_of_another(ric, bystander):
