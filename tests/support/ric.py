@@ -131,10 +131,13 @@ class Ric:
         self.test_nodes.append(Node(address, port or self.settings["e2.port"], identity, **options))
         return self.test_nodes[-1]
 
-    def node(self, identity=gnb(), **setup):
-        """A test node that is set up, as every running xApp knows."""
+    def node(self, identity=gnb(), api_is_open=True, **setup):
+        """A test node that is set up, as the API and every running xApp know."""
         node = self.connect(identity)
         node.set_up(**setup)
+        # e2mgr lists it only once e2term has reported that the response is out.
+        if api_is_open and self.daemons.keys() >= {"e2mgr", "api"}:
+            self.wait_node(node)
         for app in self.xapps:
             if app.process.running:
                 app.wait_node(node)

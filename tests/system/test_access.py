@@ -272,7 +272,7 @@ def test_other_users_reach_only_the_xapp_sockets_and_only_as_the_rules_allow(idl
     (ric.dir / "tokens").write_text(f"me admin {'a0' * 16}\n")
     ric.configure({"api.token_file": "tokens"})
     ric.start()
-    node = ric.node()
+    node = ric.node(api_is_open=False)
     ric.lyric("reload")
     assert ric.http("DELETE", f"/v1/nodes/{node.name}").status == 401
     assert [(line["who"], line["action"]) for line in records(ric, "refusals.log")] == [("127.0.0.1", "DELETE")]

@@ -116,7 +116,7 @@ def test_tls(idle_ric):
             assert response.status == status and response.read()
         client.request("GET", "/v1/events")
         lines = client.getresponse()
-        node = ric.node()
+        node = ric.node(api_is_open=False)
         assert node.name.encode() in next(line for line in lines if line.startswith(b"data:"))
     with connect() as client:
         client.request("POST", "/v1/subscriptions", iter([b" " * 65536] * 20))

@@ -305,6 +305,7 @@ def test_a_node_keeps_its_handles_at_another_e2term_and_the_old_one_cannot_speak
     request = new.admit()
     subscription.event("interrupted")
     subscription.event("restored")
+    wait_for(lambda: core.wait_node(new).term == "second", "e2mgr to tell of the move")
     app.round_trip(new)
     first.daemons["e2term"].resume()
     old.wait_down()
