@@ -37,9 +37,7 @@ CAUSE = {"ricRequest": "function-resource-limit"}
 def begin(ric, settings):
     ric.configure(settings)
     ric.start()
-    node = ric.node()
-    ric.wait_node(node)
-    return node
+    return ric.node()
 
 
 class Tap:

@@ -50,9 +50,7 @@ def simulated_gnb(ric):
 
 
 def real_node(ric, definition, number=1):
-    node = ric.node(gnb(number), functions=[function(KPM, oid=KPM_OID, definition=real(definition))])
-    ric.wait_node(node)
-    return node
+    return ric.node(gnb(number), functions=[function(KPM, oid=KPM_OID, definition=real(definition))])
 
 
 def indicate_srsran(node, subscription):

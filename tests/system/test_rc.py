@@ -81,9 +81,7 @@ STYLES = {
 
 
 def node_with(ric, definition):
-    node = ric.node(gnb(du=0), functions=[function(RC, definition=definition)])
-    ric.wait_node(node)
-    return node
+    return ric.node(gnb(du=0), functions=[function(RC, definition=definition)])
 
 
 @pytest.fixture
@@ -120,7 +118,6 @@ def test_a_quota_claims_its_slice_and_its_outcome_is_read(ric, du, form):
 def test_flexric_is_sent_only_what_it_offers(ric):
     setup = e2ap.captured("E2SetupRequest-1")
     node = ric.node(functions=e2ap.items(setup["RANfunctionsAdded"]))
-    ric.wait_node(node)
     for app in [Caller(ric, node, call, "wait") for call in ("quota", "handover", "insert", "policy", "query")]:
         assert app.wait()["status"] == "invalid" and f"{node.name} does not offer RC's" in app.wait()["message"]
     app = Caller(ric, node, "flows")
